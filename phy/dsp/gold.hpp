@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+
+#include "phy/dsp/bits.hpp"
+
+namespace nrphy {
+
+/// The pseudo-random sequence c(n) of TS 38.211 5.2.1, 64 bits at a time. Real-time safe.
+class GoldSequence {
+ public:
+  explicit GoldSequence(std::uint32_t c_init) noexcept;
+
+  /// The next 64 bits.
+  Word next() noexcept;
+
+  void fill(BitSpan bits) noexcept {
+    for (Word& word : bits) word = next();
+  }
+
+ private:
+  Bits<128> x1_;
+  Bits<128> x2_{};
+};
+
+/// c(0) onwards, for at least N bits.
+template <std::size_t N>
+Bits<N> gold_bits(std::uint32_t c_init) noexcept {
+  Bits<N> bits;
+  GoldSequence(c_init).fill(bits);
+  return bits;
+}
+
+}  // namespace nrphy

@@ -1,0 +1,62 @@
+#include "phy/dsp/qam.hpp"
+
+#include <cstring>
+
+namespace nrphy {
+namespace {
+
+/// The four symbols of each byte.
+alignas(kCacheLine) constexpr auto kQpskOfByte = [] {
+  constexpr float kLevel = std::numbers::sqrt2_v<float> / 2;
+  std::array<std::array<float, 8>, 256> table{};
+  for (unsigned byte = 0; byte < table.size(); ++byte) {
+    for (unsigned bit = 0; bit < 8; ++bit) table[byte][bit] = ((byte >> bit) & 1U) != 0 ? -kLevel : kLevel;
+  }
+  return table;
+}();
+
+}  // namespace
+
+void QpskComb::map(std::size_t first_group, std::span<Sample> out) const noexcept {
+  constexpr std::size_t kGroupsPerWord = kWordBits / 6;
+  const unsigned pilot_shift = 2 * pilot_offset;
+  const Word below_pilot = low_bits(pilot_shift);
+  const Word above_pilot = low_bits(6) & ~below_pilot;
+  const std::size_t groups = out.size() / 4;
+  for (std::size_t done = 0; done < groups; done += kGroupsPerWord) {
+    const auto count = static_cast<unsigned>(std::min(kGroupsPerWord, groups - done));
+    Word data_bits = read_bits(data, 6 * (first_group + done), 6 * count);
+    Word pilot_bits = read_bits(pilots, 2 * (first_group + done), 2 * count);
+    for (unsigned i = 0; i < count; ++i, data_bits >>= 6, pilot_bits >>= 2) {
+      const Word byte =
+          (data_bits & below_pilot) | ((pilot_bits & 3U) << pilot_shift) | ((data_bits & above_pilot) << 2);
+      std::memcpy(reinterpret_cast<float*>(&out[4 * (done + i)]), kQpskOfByte[byte].data(), 4 * sizeof(Sample));
+    }
+  }
+}
+
+void demap_qpsk(std::span<const Sample> matched, std::span<Llr> llrs) noexcept {
+  assert(llrs.size() == 2 * matched.size());
+  constexpr float kMeanMagnitude = 16;
+  constexpr float kLimit = 127;
+  const std::span<const float> parts(reinterpret_cast<const float*>(matched.data()), llrs.size());
+  float total = 0;
+  for (const float part : parts) total += std::abs(part);
+  const float scale = kMeanMagnitude * static_cast<float>(parts.size()) / total;
+  if (!std::isnormal(scale)) {
+    std::fill(llrs.begin(), llrs.end(), 0);
+    return;
+  }
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    llrs[i] = static_cast<Llr>(std::rint(std::clamp(scale * parts[i], -kLimit, kLimit)));
+  }
+}
+
+void descramble(std::span<Llr> llrs, ConstBitSpan sequence) noexcept {
+  for (std::size_t i = 0; i < llrs.size(); ++i) {
+    const int flip = -static_cast<int>(bit_at(sequence, i));
+    llrs[i] = static_cast<Llr>((llrs[i] ^ flip) - flip);
+  }
+}
+
+}  // namespace nrphy

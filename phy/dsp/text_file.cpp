@@ -1,0 +1,74 @@
+#include "phy/dsp/text_file.hpp"
+
+#include <fmt/core.h>
+#include <iconv.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+#include <memory>
+
+#include "phy/dsp/error.hpp"
+
+namespace nrphy {
+namespace {
+
+using namespace std::string_view_literals;
+
+/// By the byte-order mark, or by the zeros around a first character that is ASCII. Null for UTF-8.
+const char* wide_encoding(std::string_view bytes) {
+  if (bytes.size() < 4) return nullptr;
+  if (bytes.starts_with("\0\0"sv)) return "UTF-32BE";
+  if (bytes.substr(2).starts_with("\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\xfe\xff") || bytes[0] == 0) return "UTF-16BE";
+  if (bytes.starts_with("\xff\xfe") || bytes[1] == 0) return "UTF-16LE";
+  return nullptr;
+}
+
+std::string to_utf8(std::string bytes, const char* encoding, const std::filesystem::path& path) {
+  std::string text(2 * bytes.size(), '\0');
+  char* in = bytes.data();
+  char* out = text.data();
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = text.size();
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) != -1) {
+    iconv(converter, &in, &in_left, &out, &out_left);
+    iconv_close(converter);
+  }
+  if (in_left != 0) throw InputError(fmt::format("{}: not a text file, or damaged {}", path.string(), encoding));
+  text.resize(text.size() - out_left);
+  return text;
+}
+
+std::string with_plain_line_ends(std::string_view text) {
+  std::string result;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (!text.substr(i).starts_with("\r\n")) result += text[i] == '\r' ? '\n' : text[i];
+  }
+  return result;
+}
+
+}  // namespace
+
+std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes) {
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
+  std::string bytes;
+  for (char buffer[4096]; file && bytes.size() <= max_bytes;) {
+    const std::size_t count = std::fread(buffer, 1, sizeof buffer, file.get());
+    if (count == 0) break;
+    bytes.append(buffer, count);
+  }
+  if (!file || std::ferror(file.get()) != 0)
+    throw InputError(fmt::format("{}: {}", path.string(), std::strerror(errno)));
+  if (bytes.size() > max_bytes)
+    throw InputError(fmt::format("{}: larger than the limit of {} KiB", path.string(), max_bytes / 1024));
+
+  if (const char* encoding = wide_encoding(bytes)) bytes = to_utf8(std::move(bytes), encoding, path);
+  if (bytes.find('\0') != std::string::npos) throw InputError(path.string() + ": not a text file");
+  std::string_view text = bytes;
+  while (text.starts_with("\xef\xbb\xbf")) text.remove_prefix(3);
+  return with_plain_line_ends(text);
+}
+
+}  // namespace nrphy

@@ -1,0 +1,196 @@
+#include "phy/dsp/vector_ops.hpp"
+
+#include <algorithm>
+#include <cassert>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "phy/dsp/vector_ops.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace nrphy::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::ScalableTag<float> kFloats;
+using Floats = hn::Vec<decltype(kFloats)>;
+constexpr std::size_t kLanes = hn::MaxLanes(kFloats);
+constexpr std::size_t kSamples = kLanes / 2;
+
+Floats load(const Sample* from) { return hn::LoadU(kFloats, reinterpret_cast<const float*>(from)); }
+void store(Floats value, Sample* to) { hn::StoreU(value, kFloats, reinterpret_cast<float*>(to)); }
+Floats splat(Sample value) { return hn::OddEven(hn::Set(kFloats, value.imag()), hn::Set(kFloats, value.real())); }
+
+Floats times_j(Floats value) { return hn::Xor(hn::Reverse2(kFloats, value), splat({-0.0F, 0.0F})); }
+Floats product(Floats a, Floats b) { return hn::MulAdd(hn::DupEven(b), a, hn::Mul(hn::DupOdd(b), times_j(a))); }
+
+/// |x|^2 of kLanes samples.
+Floats powers_at(const Sample* from) {
+  const Floats low = hn::Mul(load(from), load(from));
+  const Floats high = hn::Mul(load(from + kSamples), load(from + kSamples));
+  return hn::Add(hn::ConcatEven(kFloats, high, low), hn::ConcatOdd(kFloats, high, low));
+}
+
+void scale_kernel(const Sample* in, Sample gain, Sample* out, std::size_t count) {
+  const Floats gains = splat(gain);
+  std::size_t n = 0;
+  for (; n + kSamples <= count; n += kSamples) store(product(load(in + n), gains), out + n);
+  for (; n < count; ++n) out[n] = gain * in[n];
+}
+
+void add_scaled_kernel(const Sample* in, Sample gain, Sample* out, std::size_t count) {
+  const Floats gains = splat(gain);
+  std::size_t n = 0;
+  for (; n + kSamples <= count; n += kSamples) store(hn::Add(load(out + n), product(load(in + n), gains)), out + n);
+  for (; n < count; ++n) out[n] += gain * in[n];
+}
+
+void multiply_kernel(const Sample* a, const Sample* b, Sample* out, std::size_t count) {
+  std::size_t n = 0;
+  for (; n + kSamples <= count; n += kSamples) store(product(load(a + n), load(b + n)), out + n);
+  for (; n < count; ++n) out[n] = a[n] * b[n];
+}
+
+void shift_frequency_kernel(const Sample* in, Oscillator oscillator, Sample* out, std::size_t count) {
+  // One stretch of the sinusoid is tabulated, and turned to each stretch's start in double precision.
+  constexpr std::size_t kStretch = 32;
+  const std::complex<double> step = std::polar(1.0, kTwoPi * oscillator.frequency);
+  std::complex<double> stretch_step = 1;
+  Sample table[kStretch];
+  for (Sample& entry : table) {
+    entry = Sample(stretch_step);
+    stretch_step *= step;
+  }
+  std::complex<double> start = std::polar(1.0, kTwoPi * (oscillator.phase - std::floor(oscillator.phase)));
+  std::size_t n = 0;
+  for (; n + kStretch <= count; n += kStretch, start *= stretch_step) {
+    const Floats starts = splat(Sample(start));
+    for (std::size_t i = 0; i < kStretch; i += kSamples) {
+      store(product(load(in + n + i), product(load(table + i), starts)), out + n + i);
+    }
+  }
+  for (; n < count; ++n) out[n] = in[n] * table[n % kStretch] * Sample(start);
+}
+
+void correlate_kernel(const Sample* in, std::span<const Sample> taps, Sample* out, std::size_t count) {
+  constexpr std::size_t kUnroll = 4;
+  std::size_t n = 0;
+  for (; n + kUnroll * kSamples <= count; n += kUnroll * kSamples) {
+    Floats by_real[kUnroll];
+    Floats by_imag[kUnroll];
+    for (std::size_t u = 0; u < kUnroll; ++u) by_real[u] = by_imag[u] = hn::Zero(kFloats);
+    for (std::size_t k = 0; k < taps.size(); ++k) {
+      for (std::size_t u = 0; u < kUnroll; ++u) {
+        const Floats x = load(in + n + k + u * kSamples);
+        by_real[u] = hn::MulAdd(x, hn::Set(kFloats, taps[k].real()), by_real[u]);
+        by_imag[u] = hn::MulAdd(x, hn::Set(kFloats, taps[k].imag()), by_imag[u]);
+      }
+    }
+    for (std::size_t u = 0; u < kUnroll; ++u) store(hn::Add(by_real[u], times_j(by_imag[u])), out + n + u * kSamples);
+  }
+  for (; n < count; ++n) {
+    Sample sum;
+    for (std::size_t k = 0; k < taps.size(); ++k) sum += taps[k] * in[n + k];
+    out[n] = sum;
+  }
+}
+
+void powers_kernel(const Sample* in, float* out, std::size_t count) {
+  std::size_t n = 0;
+  for (; n + kLanes <= count; n += kLanes) hn::StoreU(powers_at(in + n), kFloats, out + n);
+  for (; n < count; ++n) out[n] = std::norm(in[n]);
+}
+
+std::size_t find_power_above_kernel(const Sample* in, const float* limits, std::size_t n, std::size_t count) {
+  for (; n + kLanes <= count; n += kLanes) {
+    const auto above = hn::Gt(powers_at(in + n), hn::LoadU(kFloats, limits + n));
+    if (!hn::AllFalse(kFloats, above)) return n + hn::FindFirstTrue(kFloats, above);
+  }
+  while (n < count && !(std::norm(in[n]) > limits[n])) ++n;
+  return n;
+}
+
+Level measure_level_kernel(const float* parts, std::size_t count) {
+  // Short sums keep the rounding error of single precision small.
+  constexpr std::size_t kStretch = 1024;
+  Level level;
+  Floats peaks = hn::Zero(kFloats);
+  std::size_t n = 0;
+  while (n + kLanes <= count) {
+    Floats energies = hn::Zero(kFloats);
+    for (const std::size_t end = std::min(count, n + kStretch); n + kLanes <= end; n += kLanes) {
+      const Floats magnitudes = hn::Abs(hn::LoadU(kFloats, parts + n));
+      energies = hn::MulAdd(magnitudes, magnitudes, energies);
+      peaks = hn::Max(peaks, magnitudes);
+      level.clipped += hn::CountTrue(kFloats, hn::Ge(magnitudes, hn::Set(kFloats, kClipLevel)));
+    }
+    level.energy += hn::GetLane(hn::SumOfLanes(kFloats, energies));
+  }
+  level.peak = hn::GetLane(hn::MaxOfLanes(kFloats, peaks));
+  for (; n < count; ++n) {
+    level.energy += parts[n] * parts[n];
+    level.peak = std::max(level.peak, std::abs(parts[n]));
+    level.clipped += std::abs(parts[n]) >= kClipLevel ? 1 : 0;
+  }
+  return level;
+}
+
+}  // namespace
+}  // namespace nrphy::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace nrphy {
+
+HWY_EXPORT(scale_kernel);
+HWY_EXPORT(add_scaled_kernel);
+HWY_EXPORT(multiply_kernel);
+HWY_EXPORT(shift_frequency_kernel);
+HWY_EXPORT(correlate_kernel);
+HWY_EXPORT(powers_kernel);
+HWY_EXPORT(find_power_above_kernel);
+HWY_EXPORT(measure_level_kernel);
+
+void scale(std::span<const Sample> in, Sample gain, std::span<Sample> out) noexcept {
+  assert(out.size() >= in.size());
+  HWY_DYNAMIC_DISPATCH(scale_kernel)(in.data(), gain, out.data(), in.size());
+}
+
+void add_scaled(std::span<const Sample> in, Sample gain, std::span<Sample> out) noexcept {
+  assert(out.size() >= in.size());
+  HWY_DYNAMIC_DISPATCH(add_scaled_kernel)(in.data(), gain, out.data(), in.size());
+}
+
+void multiply(std::span<const Sample> a, std::span<const Sample> b, std::span<Sample> out) noexcept {
+  assert(b.size() >= a.size() && out.size() >= a.size());
+  HWY_DYNAMIC_DISPATCH(multiply_kernel)(a.data(), b.data(), out.data(), a.size());
+}
+
+void shift_frequency(std::span<const Sample> in, Oscillator oscillator, std::span<Sample> out) noexcept {
+  assert(out.size() >= in.size());
+  HWY_DYNAMIC_DISPATCH(shift_frequency_kernel)(in.data(), oscillator, out.data(), in.size());
+}
+
+void correlate(std::span<const Sample> in, std::span<const Sample> taps, std::span<Sample> out) noexcept {
+  assert(in.size() + 1 >= out.size() + taps.size());
+  HWY_DYNAMIC_DISPATCH(correlate_kernel)(in.data(), taps, out.data(), out.size());
+}
+
+void powers(std::span<const Sample> in, std::span<float> out) noexcept {
+  assert(out.size() >= in.size());
+  HWY_DYNAMIC_DISPATCH(powers_kernel)(in.data(), out.data(), in.size());
+}
+
+std::size_t find_power_above(std::span<const Sample> in, std::span<const float> limits, std::size_t first) noexcept {
+  assert(limits.size() >= in.size());
+  return HWY_DYNAMIC_DISPATCH(find_power_above_kernel)(in.data(), limits.data(), first, in.size());
+}
+
+Level measure_level(std::span<const Sample> in) noexcept {
+  return HWY_DYNAMIC_DISPATCH(measure_level_kernel)(reinterpret_cast<const float*>(in.data()), 2 * in.size());
+}
+
+}  // namespace nrphy
+#endif
