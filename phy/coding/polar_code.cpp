@@ -1,0 +1,136 @@
+#include "phy/coding/polar_code.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+
+#include "phy/dsp/error.hpp"
+
+namespace nrphy {
+namespace {
+
+std::vector<PolarCode::Run> runs_of(const PolarIndices& indices) {
+  std::vector<PolarCode::Run> runs;
+  for (const std::uint16_t index : indices) {
+    if (runs.empty() || runs.back().first + runs.back().count != index) runs.push_back({index, 0});
+    ++runs.back().count;
+  }
+  return runs;
+}
+
+PolarIndices unsent_bits(const PolarDesign& design) {
+  std::vector<bool> sent(design.length, false);
+  for (const int index : design.transmit_order) sent[index] = true;
+  PolarIndices unsent;
+  for (int index = 0; index < design.length; ++index) {
+    if (!sent[index]) unsent.push_back(index);
+  }
+  return unsent;
+}
+
+std::vector<PolarCode::Node> tree_of(std::span<const PolarCode::Leaf> leaves, std::size_t length) {
+  using enum PolarCode::Node;
+  std::vector<PolarCode::Node> tree(2 * length, kFrozen);
+  for (const PolarCode::Leaf& leaf : leaves) tree[length + leaf.position] = kRepetition;
+  for (std::size_t node = length - 1; node > 0; --node) {
+    tree[node] = tree[2 * node] == kFrozen ? tree[2 * node + 1] : kMixed;
+  }
+  return tree;
+}
+
+void validate(const PolarDesign& design) {
+  const auto length = static_cast<unsigned>(design.length);
+  if (length < kMinPolarLength || length > kMaxPolarLength || !std::has_single_bit(length)) {
+    throw ConfigError(fmt::format("{} is not the length of a polar code", design.length));
+  }
+  if (design.positions.size() <= (design.crc != nullptr ? design.crc->length() : 0) || design.transmit_order.empty()) {
+    throw ConfigError("a polar code needs a payload and some bits to send");
+  }
+  std::vector<bool> taken(length, false);
+  for (const PolarIndices* list : {&design.positions, &design.parity_positions}) {
+    for (const unsigned position : *list) {
+      if (position >= length || taken[position]) {
+        throw ConfigError(fmt::format("sub-channel {} is used twice, or lies outside a code of {}", position, length));
+      }
+      taken[position] = true;
+    }
+  }
+  if (std::ranges::max(design.transmit_order) >= length) {
+    throw ConfigError(fmt::format("a sent bit lies outside a code of {}", length));
+  }
+}
+
+/// x = u G_N (TS 38.212 5.3.1.2), in place.
+void transform(BitSpan words) noexcept {
+  for (Word& word : words) {
+    word ^= (word >> 1) & 0x5555555555555555;
+    word ^= (word >> 2) & 0x3333333333333333;
+    word ^= (word >> 4) & 0x0f0f0f0f0f0f0f0f;
+    word ^= (word >> 8) & 0x00ff00ff00ff00ff;
+    word ^= (word >> 16) & 0x0000ffff0000ffff;
+    word ^= word >> 32;
+  }
+  for (std::size_t half = 1; half < words.size(); half *= 2) {
+    for (std::size_t i = 0; i < words.size(); i = (i + 1 + half) & ~half) words[i] ^= words[i + half];
+  }
+}
+
+}  // namespace
+
+PolarCode::PolarCode(const PolarDesign& design)
+    : length_(design.length),
+      payload_bits_(static_cast<int>(design.positions.size() - (design.crc != nullptr ? design.crc->length() : 0))),
+      coded_bits_(static_cast<int>(design.transmit_order.size())),
+      crc_(design.crc),
+      decoding_rank_(design.positions.size()) {
+  validate(design);
+  for (const std::uint16_t position : design.positions) {
+    leaves_.push_back({position, static_cast<std::uint16_t>(leaves_.size())});
+  }
+  for (const std::uint16_t position : design.parity_positions) leaves_.push_back({position, Leaf::kParityCheck});
+  std::ranges::sort(leaves_, {}, &Leaf::position);
+
+  std::uint16_t rank = 0;
+  for (const Leaf& leaf : leaves_) {
+    if (leaf.message_bit != Leaf::kParityCheck) decoding_rank_[leaf.message_bit] = rank++;
+  }
+  tree_ = tree_of(leaves_, length_);
+  sent_runs_ = runs_of(design.transmit_order);
+  if (design.shortened) shortened_runs_ = runs_of(unsent_bits(design));
+}
+
+void PolarCode::encode(ConstBitSpan payload, BitSpan coded, std::uint32_t crc_mask) const noexcept {
+  Bits<kMaxPolarLength> message;
+  BitWriter message_writer(message);
+  message_writer.append(payload, 0, payload_bits_);
+  if (crc_ != nullptr) message_writer.append(crc_->of(payload, payload_bits_) ^ crc_mask, crc_->length());
+
+  Bits<kMaxPolarLength> storage;
+  const BitSpan word = BitSpan(storage).first(words_for(length_));
+  std::ranges::fill(word, 0);
+  const bool has_parity_checks = leaves_.size() > decoding_rank_.size();
+  unsigned parities = 0;
+  for (auto leaf = leaves_.begin(); leaf != leaves_.end();) {
+    const std::size_t index = leaf->position / kWordBits;
+    Word gathered = 0;
+    for (; leaf != leaves_.end() && leaf->position / kWordBits == index; ++leaf) {
+      const bool is_check = leaf->message_bit == Leaf::kParityCheck;
+      const unsigned bit = is_check ? (parities >> leaf->parity_class()) & 1U : bit_at(message, leaf->message_bit);
+      if (has_parity_checks && !is_check) parities ^= bit << leaf->parity_class();
+      gathered |= Word{bit} << (leaf->position % kWordBits);
+    }
+    word[index] = gathered;
+  }
+  transform(word);
+
+  BitWriter writer(coded);
+  for (const Run& run : sent_runs_) writer.append(word, run.first, run.count);
+}
+
+bool PolarCode::crc_passes(ConstBitSpan message, std::uint32_t crc_mask) const noexcept {
+  return crc_ == nullptr ||
+         (crc_->of(message, payload_bits_) ^ crc_mask) == read_bits(message, payload_bits_, crc_->length());
+}
+
+}  // namespace nrphy

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "phy/coding/crc.hpp"
+
+namespace nrphy {
+
+inline constexpr int kMinPolarLength = 32;
+inline constexpr int kMaxPolarLength = 4096;
+
+using PolarIndices = std::vector<std::uint16_t>;
+
+/// A polar code as plain data. Every channel, mapping and rate matcher is one of these; PolarCode makes it fast.
+struct PolarDesign {
+  int length = 0;  ///< N, a power of two
+
+  /// Follows the payload. Payload and CRC together are the message. May be null.
+  const Crc* crc = nullptr;
+
+  /// The sub-channel of each message bit. It includes any interleaving ahead of the encoder.
+  PolarIndices positions;
+
+  /// Sub-channels that carry the parity-check bits of TS 38.212 5.3.1.2.
+  PolarIndices parity_positions;
+
+  /// Sent bit k is code bit transmit_order[k].
+  PolarIndices transmit_order;
+
+  /// Whether the code bits that are not sent are zero by construction, rather than unknown.
+  bool shortened = false;
+};
+
+/// The inputs of TS 38.212 5.3.1 and 5.4.1.
+struct NrPolarParameters {
+  int message_bits = 0;  ///< K, the CRC included
+  int coded_bits = 0;    ///< E
+  const Crc* crc = nullptr;
+  int max_length = 512;                ///< 2^n_max
+  bool interleave_input = false;       ///< I_IL
+  bool interleave_coded_bits = false;  ///< I_BIL
+  int parity_bits = 0;                 ///< n_PC
+  int min_weight_parity_bits = 0;      ///< n_PC^wm
+};
+
+// These throw ConfigError for sizes that make no code.
+
+PolarDesign nr_polar_design(const NrPolarParameters& parameters);
+
+/// BCH and DCI (TS 38.212 7.1.4 and 7.3.3).
+PolarDesign downlink_polar_design(int payload_bits, int coded_bits);
+
+/// One code block of UCI with at least 12 bits (TS 38.212 6.3.1.3.1).
+PolarDesign uplink_polar_design(int payload_bits, int coded_bits);
+
+/// All `length` code bits in their natural order, with the message on the most reliable sub-channels.
+PolarDesign full_length_polar_design(int payload_bits, const Crc* crc, int length);
+
+/// The sub-channels of a code, least reliable first: by the NR sequence up to 1024, by polarisation weight above.
+PolarIndices polar_reliability_order(int length);
+
+}  // namespace nrphy
