@@ -1,0 +1,59 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "phy/nr/cell/cell_settings.hpp"
+
+namespace nrphy {
+
+/// A downlink carrier's resource grid in frequency (TS 38.211 4.4).
+struct Carrier {
+  Band band;
+  Hertz centre;
+  Hertz bandwidth;
+  Scs scs = Scs::k15kHz;
+  int resource_blocks = 0;
+  int offset_to_carrier = 0;  ///< resource blocks from point A to the first one in use
+
+  constexpr int subcarriers() const noexcept { return resource_blocks * kSubcarriersPerRb; }
+  constexpr Hertz occupied() const noexcept { return subcarriers() * spacing(scs); }
+  constexpr Hertz lowest_subcarrier() const noexcept { return centre - occupied() / 2; }
+  constexpr Hertz point_a() const noexcept { return lowest_subcarrier() - offset_to_carrier * rb_width(scs); }
+
+  /// Whether an SSB whose subcarrier 120 is at `frequency` lies inside.
+  constexpr bool holds_ssb(Hertz frequency, Scs ssb_scs) const noexcept {
+    const Hertz half = kSsbSubcarriers / 2 * spacing(ssb_scs);
+    return frequency - half >= lowest_subcarrier() &&
+           frequency + half - spacing(ssb_scs) <= lowest_subcarrier() + occupied() - spacing(scs) &&
+           frequency + half <= lowest_subcarrier() + occupied();
+  }
+
+  /// "a 20MHz carrier at 30kHz"
+  std::string description() const;
+};
+
+/// Judges whether a carrier is of any use, for choosing and suggesting centres.
+using CarrierTest = std::function<bool(const Carrier&)>;
+
+/// The carrier that the settings describe. Without a frequency it takes the usable one nearest the band's middle.
+std::optional<Carrier> plan_carrier(const CellSettings& settings, const CarrierTest& usable, Findings& findings);
+
+/// Up to `count` centres on the band's channel raster at which the carrier would be usable, nearest first.
+std::vector<Hertz> usable_centres(Carrier carrier, const CarrierTest& usable, std::size_t count);
+
+/// "3489.42MHz (ARFCN 632628) or ...", for messages.
+std::string describe_centres(const std::vector<Hertz>& centres);
+
+/// The usual sample rates that fit a carrier whose SSB has this spacing, rising.
+std::vector<Hertz> usual_sample_rates(const Carrier& carrier, Scs ssb_scs);
+
+/// The rate at which the PHY works for a device at `device_rate`: the same if OFDM allows it, else the lowest usual
+/// one.
+Hertz phy_sample_rate(const Carrier& carrier, Scs ssb_scs, Hertz device_rate);
+
+/// Reports a `settings.sample_rate` that cannot carry the carrier.
+void check_sample_rate(const CellSettings& settings, const Carrier& carrier, Scs ssb_scs, Findings& findings);
+
+}  // namespace nrphy

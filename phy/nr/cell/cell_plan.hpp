@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+
+#include "phy/nr/cell/ssb_placement.hpp"
+#include "phy/nr/cell/tdd_pattern.hpp"
+#include "phy/nr/ssb/mib.hpp"
+
+namespace nrphy {
+
+/// Everything that a gNB needs to put a cell on the air.
+struct CellPlan {
+  Pci pci;
+  Carrier carrier;
+  SsbPlacement ssb;
+  int l_max = 4;
+  std::uint8_t ssb_mask = 1;  ///< bit i is set if block i is sent
+  int ssb_period_ms = 20;
+  Mib mib;
+  std::optional<TddPattern> tdd;
+
+  Scs ssb_scs() const noexcept { return ssb.location.scs(); }
+  bool sends_ssb(int index) const noexcept { return ((ssb_mask >> index) & 1U) != 0; }
+
+  /// offsetToPointA (TS 38.211 4.4.4.2), in resource blocks of 15 kHz.
+  int offset_to_point_a() const noexcept { return ssb.common_rb * slots_per_subframe(carrier.scs); }
+};
+
+/// Derives what the settings leave open. Adds every conflict that it finds, and returns nothing if there is one.
+std::optional<CellPlan> plan_cell(const CellSettings& settings, Findings& findings);
+
+/// The same, but it throws the conflicts as one ConfigError.
+CellPlan plan_cell(const CellSettings& settings);
+
+/// Where a UE looks for a cell.
+struct SearchPlan {
+  Carrier carrier;
+  std::vector<SsbLocation> locations;  ///< the likeliest first
+};
+
+std::optional<SearchPlan> plan_search(const CellSettings& settings, Findings& findings);
+
+}  // namespace nrphy

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "phy/nr/search/block_spectrum.hpp"
+
+namespace nrphy {
+
+/// Neighbouring frequency hypotheses, close enough to share one estimate of the noise.
+struct FrequencyGroup {
+  std::ptrdiff_t first_bin = 0;
+  int hypotheses = 0;
+  std::size_t target = 0;  ///< for the caller: which target it came from
+};
+
+struct PssCandidate {
+  double time = 0;  ///< periods from the block's start to the end of the PSS prefix
+  std::ptrdiff_t bin = 0;
+  int sector = 0;
+  float score = 0;
+  std::size_t target = 0;
+};
+
+/// Correlates a block with the three PSS at every timing, by multiplying spectra. Only construction allocates.
+///
+/// Hypotheses lie 0.625 subcarriers and 0.8 chips apart, and every other frequency is sampled half a step later. This
+/// hexagonal lattice loses about 1 dB on average, which the receiver wins back by refining each candidate.
+class PssCorrelator {
+ public:
+  explicit PssCorrelator(int periods);
+
+  int bins_per_hypothesis() const noexcept { return step_; }
+
+  /// The groups that cover `centre_bin` plus and minus `tolerance_bins`.
+  std::vector<FrequencyGroup> groups_for(double centre_bin, double tolerance_bins) const;
+
+  /// Appends the peaks between two times, given in periods, as far as `out` has capacity.
+  void correlate(const BlockSpectrum& spectrum, const FrequencyGroup& group, double from, double to,
+                 std::vector<PssCandidate>& out) noexcept;
+
+ private:
+  void set_limits(const BlockSpectrum& spectrum, const FrequencyGroup& group) noexcept;
+
+  int periods_;
+  int step_;
+  Fft correlation_;
+  Fft band_;
+  /// Conjugate spectra at unit energy, by sector and by whether they sample half a step later.
+  std::array<std::array<Samples, 2>, Pci::kSectors> replicas_;
+  AlignedVector<float> powers_;
+  /// The power that a correlation must exceed at each timing.
+  AlignedVector<float> limits_;
+};
+
+}  // namespace nrphy

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "phy/nr/cell/cell_plan.hpp"
+#include "phy/nr/ofdm_modulator.hpp"
+#include "phy/nr/ssb/ssb_transmitter.hpp"
+
+namespace nrphy {
+
+struct GnbConfig {
+  static constexpr double kDefaultBackoffDb = 12;
+
+  CellPlan cell;
+  Hertz sample_rate;
+  /// How far the RMS level of a fully loaded carrier lies below full scale.
+  double backoff_db = kDefaultBackoffDb;
+};
+
+/// A cell's downlink, slot by slot. It knows nothing of threads or devices. Only construction allocates.
+class Gnb {
+ public:
+  /// Throws ConfigError if the rate does not suit the cell.
+  explicit Gnb(const GnbConfig& config);
+
+  Scs scs() const noexcept { return cell_.carrier.scs; }
+  int slot_length() const noexcept { return carrier_.modulator.timing().slot_length(); }
+
+  /// Writes the slot_length() samples of a slot, counted from SFN 0. Slots may be skipped.
+  void build_slot(std::int64_t slot, std::span<Sample> out) noexcept;
+
+ private:
+  /// One numerology's share of a slot.
+  struct Layer {
+    ResourceGrid grid;
+    OfdmModulator modulator;
+  };
+
+  /// Returns whether the slot has any.
+  bool write_ssbs(Slot slot, ResourceGrid& grid, int subcarrier) noexcept;
+
+  CellPlan cell_;
+  SsbTransmitter ssb_;
+  Layer carrier_;
+  /// Only for an SSB whose spacing is not the carrier's.
+  std::optional<Layer> ssb_layer_;
+  Samples ssb_samples_;
+  std::int64_t next_slot_ = 0;
+};
+
+}  // namespace nrphy
