@@ -1,0 +1,129 @@
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cmath>
+#include <span>
+
+#include "phy/dsp/sample.hpp"
+#include "phy/realtime/doorbell.hpp"
+#include "phy/realtime/runtime.hpp"
+#include "phy/realtime/statistics.hpp"
+
+namespace nrphy {
+
+struct PipelineConfig {
+  double phy_rate = 0;
+  double device_rate = 0;
+  double bandwidth = 0;  ///< of the signal, which resampling keeps clean
+  int slot_length = 0;   ///< at the PHY's rate
+  Duration lead{};
+  std::int64_t slot_limit = std::numeric_limits<std::int64_t>::max();
+  bool busy_poll = false;
+
+  Duration slot_duration() const noexcept { return duration_of(slot_length, phy_rate); }
+  double device_slot_length() const noexcept { return slot_length * device_rate / phy_rate; }
+};
+
+/// The stage that made a slot late.
+enum class LateCause { kPhy, kRadio, kHost };
+inline constexpr std::array<const char*, 3> kLateCauseNames = {"phy", "radio", "host"};
+
+struct PipelineStatistics {
+  // Written by the radio thread.
+  alignas(kCacheLine) Counter slots;  ///< that have passed, late ones included
+  std::array<Counter, kLateCauseNames.size()> late_by_cause;
+  Counter underflows;
+  Counter overflows;
+  Counter wild_timestamps;
+
+  // Written by the PHY thread.
+  alignas(kCacheLine) Counter clipped;  ///< I and Q values
+  DurationHistogram phy_time;           ///< for each slot
+
+  std::int64_t late_slots() const noexcept {
+    std::int64_t total = 0;
+    for (const Counter& counter : late_by_cause) total += counter.value();
+    return total;
+  }
+};
+
+/// A radio thread and a PHY thread, with samples in the device's format passing between them. Neither allocates, locks
+/// or formats text. The control thread sees only this interface.
+class Pipeline {
+ public:
+  virtual ~Pipeline() = default;
+  Pipeline(const Pipeline&) = delete;
+  Pipeline& operator=(const Pipeline&) = delete;
+
+  /// The pipeline must outlive the threads: stop it, and join the runtime.
+  void launch(Runtime& runtime) {
+    runtime.launch(Runtime::kPhy, [this] { run(&Pipeline::run_phy); });
+    runtime.launch(Runtime::kRadio, [this] { run(&Pipeline::run_radio); });
+  }
+
+  void request_stop() noexcept {
+    stop_.store(true, std::memory_order_relaxed);
+    radio_bell_.ring();
+  }
+
+  /// Whether both threads are done: at the slot limit, when asked, or after an error.
+  bool has_finished() const noexcept {
+    return running_.load(std::memory_order_acquire) == 0;  // Pairs with the release in run().
+  }
+
+  /// The code of the stream error that ended the run, or 0.
+  int stream_error() const noexcept { return stream_error_.load(std::memory_order_relaxed); }
+
+  const PipelineConfig& config() const noexcept { return config_; }
+  const PipelineStatistics& statistics() const noexcept { return statistics_; }
+
+ protected:
+  /// A pool's buffer on its way from one thread to the other.
+  struct Block {
+    std::int64_t slot;
+    SampleTime time;  ///< at the device's rate
+    std::span<std::byte> samples;
+  };
+
+  /// How long a thread with nothing to wait for sleeps before it looks again.
+  static constexpr std::chrono::milliseconds kIdleWait{100};
+
+  explicit Pipeline(const PipelineConfig& config)
+      : config_(config), phy_bell_(config.busy_poll), radio_bell_(config.busy_poll) {}
+
+  virtual void run_phy() noexcept = 0;
+  virtual void run_radio() noexcept = 0;
+
+  bool is_stopping() const noexcept { return stop_.load(std::memory_order_relaxed); }
+
+  void count_late(LateCause cause, std::int64_t slots) noexcept {
+    statistics_.late_by_cause[static_cast<int>(cause)].add(slots);
+  }
+
+  /// The radio thread's last act.
+  void end_radio(int stream_error) noexcept {
+    stream_error_.store(stream_error, std::memory_order_relaxed);
+    radio_done_.store(true, std::memory_order_release);  // Pairs with the acquire in radio_is_done().
+    phy_bell_.ring();
+  }
+  bool radio_is_done() const noexcept { return radio_done_.load(std::memory_order_acquire); }
+
+  PipelineConfig config_;
+  std::atomic<bool> stop_ = false;
+  Doorbell phy_bell_;
+  Doorbell radio_bell_;
+  PipelineStatistics statistics_;
+
+ private:
+  void run(void (Pipeline::*thread)() noexcept) noexcept {
+    (this->*thread)();
+    running_.fetch_sub(1, std::memory_order_release);
+  }
+
+  std::atomic<bool> radio_done_ = false;
+  std::atomic<int> running_ = 2;
+  std::atomic<int> stream_error_ = 0;
+};
+
+}  // namespace nrphy

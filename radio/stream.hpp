@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+
+#include "phy/dsp/sample_format.hpp"
+#include "radio/radio.hpp"
+
+namespace nrphy {
+
+/// An open SoapySDR stream in the device's native format, where that is one we know.
+class Stream {
+ public:
+  Stream(Radio& radio, Direction direction);
+  ~Stream();
+  Stream(const Stream&) = delete;
+  Stream& operator=(const Stream&) = delete;
+
+  void activate();
+  void deactivate() noexcept;
+
+  SoapySDR::Stream* handle() const noexcept { return handle_; }
+  SampleFormat format() const noexcept { return format_; }
+  const std::string& format_name() const noexcept { return format_name_; }
+  std::size_t mtu() const noexcept { return mtu_; }
+
+ private:
+  Radio& radio_;
+  SampleFormat format_;
+  std::string format_name_;
+  SoapySDR::Stream* handle_ = nullptr;
+  std::size_t mtu_ = 0;
+  bool active_ = false;
+};
+
+/// Stream calls wait this long. Some drivers cut a timeout down to whole milliseconds.
+inline constexpr int kStreamTimeoutUs = 100'000;
+
+/// The name of a code that a stream call returned.
+const char* stream_error_name(int code) noexcept;
+
+}  // namespace nrphy
