@@ -1,0 +1,242 @@
+#include "config/config.hpp"
+
+#include <fmt/core.h>
+#include <sched.h>
+
+#include <algorithm>
+
+#include "config/reader.hpp"
+#include "phy/dsp/text.hpp"
+
+namespace nrphy {
+namespace {
+
+using Text = const std::string&;
+using std::chrono::milliseconds;
+
+enum class Role { kGnb, kUe };
+
+std::string as_text(Text text) { return text; }
+
+auto integer(int low, int high) {
+  return [=](Text text) {
+    const std::int64_t value = parse_integer(text);
+    if (value < low || value > high)
+      throw InputError(fmt::format("{} is out of range. Use {} to {}", value, low, high));
+    return static_cast<int>(value);
+  };
+}
+
+template <typename T, typename Parse>
+auto between(Parse parse, T low, T high, std::string_view range) {
+  return [=](Text text) {
+    const T value = parse(text);
+    if (value < low || value > high)
+      throw InputError(fmt::format("{} is out of range. Use {}", in_quotes(text), range));
+    return value;
+  };
+}
+
+template <typename T>
+auto choice(std::vector<std::pair<std::string, T>> choices) {
+  return [choices = std::move(choices)](Text text) {
+    std::vector<std::string> names;
+    for (const auto& [name, value] : choices) {
+      if (lower_case(text) == lower_case(name)) return value;
+      names.push_back(name);
+    }
+    throw InputError(fmt::format("{} is not available. Use {}", in_quotes(text), one_of(names)));
+  };
+}
+
+/// `text` without the characters that people put between digits or letters to group them.
+std::string ungrouped(std::string text) {
+  std::erase_if(text, [](char c) { return c == ' ' || c == ',' || c == '_'; });
+  return text;
+}
+
+std::vector<int> core_list(Text text) {
+  std::vector<int> cores;
+  for (Text core : split(text, ", ")) cores.push_back(integer(0, CPU_SETSIZE - 1)(core));
+  if (cores.empty() || cores.size() > 2)
+    throw InputError("list the PHY thread's core and the radio thread's, such as [2, 3], or one for both");
+  return cores;
+}
+
+/// A frequency that may be given in hertz or as a raster number.
+template <typename ToFrequency>
+std::optional<Hertz> frequency_or_number(Reader& reader, Text key, Text number_key, int low, int high,
+                                         ToFrequency to_frequency) {
+  reader.alternatives(key, number_key);
+  const std::optional<Hertz> frequency =
+      reader.get(key, between(parse_frequency, 1_MHz, 24250_MHz, "a frequency with its unit, such as 3489.42MHz"));
+  const std::optional<int> number = reader.get(number_key, integer(low, high));
+  if (frequency && number && *frequency != to_frequency(*number)) {
+    reader.add_problem(number_key, fmt::format("{} is {}, but {} is {}. Remove one of the two", *number,
+                                               to_string(to_frequency(*number)), key, to_string(*frequency)));
+  }
+  return number ? to_frequency(*number) : frequency;
+}
+
+RadioConfig read_radio(Reader& reader) {
+  RadioConfig radio;
+  reader.read("radio.device", radio.device, [](Text text) {
+    driver_of(text);
+    return text;
+  });
+  reader.read("radio.stream_args", radio.stream_arguments, as_text);
+  reader.read("radio.channel", radio.channel, integer(0, 63));
+  reader.read("radio.antenna", radio.antenna, as_text);
+  reader.read("radio.clock_source", radio.clock_source, as_text);
+  reader.read("radio.tx_gain", radio.tx_gain_db, parse_decibels);
+  reader.read("radio.rx_gain", radio.rx_gain_db, parse_decibels);
+  reader.read("radio.sample_rate", radio.sample_rate,
+              between(parse_frequency, 1_MHz, 1000_MHz, "a rate with its unit, such as 23.04M"));
+  reader.read(
+      "radio.tx_mode", radio.tx_mode,
+      choice<TxMode>({{"auto", TxMode::kAuto}, {"timed", TxMode::kTimed}, {"continuous", TxMode::kContinuous}}));
+  return radio;
+}
+
+RealtimeConfig read_realtime(Reader& reader) {
+  RealtimeConfig realtime;
+  reader.read("realtime.cores", realtime.cores, core_list);
+  reader.read("realtime.priority", realtime.priority, integer(0, 98));
+  reader.read("realtime.lead", realtime.lead,
+              between<Duration>(parse_duration, std::chrono::microseconds(500), milliseconds(200), "0.5ms to 200ms"));
+  reader.read("realtime.required", realtime.required, parse_boolean);
+  reader.read("realtime.busy_poll", realtime.busy_poll, parse_boolean);
+  return realtime;
+}
+
+CellSettings read_cell(Reader& reader) {
+  CellSettings cell;
+  reader.read("cell.band", cell.band, parse_band);
+  cell.frequency = frequency_or_number(reader, "cell.frequency", "cell.arfcn", 0, kMaxArfcn, frequency_of_arfcn);
+  reader.read("cell.bandwidth", cell.bandwidth, parse_frequency);
+  reader.read("cell.scs", cell.scs, parse_scs);
+  reader.read("cell.point_a", cell.point_a, parse_frequency);
+
+  cell.ssb_frequency =
+      frequency_or_number(reader, "cell.ssb.frequency", "cell.ssb.gscn", kMinGscn, kMaxGscn, frequency_of_gscn);
+  reader.read("cell.ssb.scs", cell.ssb_scs, parse_scs);
+  reader.read("cell.ssb.case", cell.burst_case,
+              choice<BurstCase>({{"A", BurstCase::kA}, {"B", BurstCase::kB}, {"C", BurstCase::kC}}));
+  reader.read("cell.ssb.k_ssb", cell.k_ssb, integer(0, 23));
+  reader.read("cell.ssb.l_max", cell.l_max, choice<int>({{"4", 4}, {"8", 8}}));
+  reader.read("cell.ssb.bitmap", cell.ssb_bitmap, ungrouped);
+  reader.read("cell.ssb.period", cell.ssb_period, parse_duration);
+
+  reader.read("cell.coreset0", cell.coreset0,
+              [](Text text) { return lower_case(text) == "none" ? CellSettings::kNoCoreset0 : integer(0, 15)(text); });
+  reader.read("cell.search_space0", cell.search_space0, integer(0, 15));
+  reader.read("cell.dmrs_type_a_position", cell.dmrs_type_a_position, integer(2, 3));
+  reader.read("cell.barred", cell.barred, parse_boolean);
+  reader.read("cell.intra_freq_reselection", cell.intra_freq_reselection, parse_boolean);
+
+  reader.read("cell.tdd.pattern", cell.tdd_slots, [](Text text) { return upper_case(ungrouped(text)); });
+  reader.read("cell.tdd.dl_symbols", cell.tdd_downlink_symbols, integer(0, kSymbolsPerSlot - 1));
+  reader.read("cell.tdd.ul_symbols", cell.tdd_uplink_symbols, integer(0, kSymbolsPerSlot - 1));
+
+  // Standard NR is the only mode of each of these.
+  for (const char* key :
+       {"cell.sync.family", "cell.pbch.mapping", "cell.pbch.layout", "cell.pdcch.layout", "cell.uci.coding"}) {
+    reader.get(key, choice<bool>({{"nr", true}}));
+  }
+  return cell;
+}
+
+/// Every key, before anything is derived.
+struct Values {
+  std::optional<Role> role;
+  Config config;
+  CellSettings cell;
+  GnbRole gnb;
+  UeRole ue;
+};
+
+Values read_values(Reader& reader) {
+  Values values;
+  values.role = reader.get("role", choice<Role>({{"gnb", Role::kGnb}, {"ue", Role::kUe}}));
+  reader.read("runtime_dir", values.config.runtime_dir, as_text);
+  values.config.radio = read_radio(reader);
+  reader.read("radio.backoff", values.gnb.backoff_db, between(parse_decibels, 0.0, 60.0, "0dB to 60dB"));
+  values.config.realtime = read_realtime(reader);
+  reader.read("cell.pci", values.ue.pci, [](Text text) { return Pci{integer(0, Pci::kCount - 1)(text)}; });
+  values.cell = read_cell(reader);
+  values.cell.pci = values.ue.pci.value_or(Pci{});
+  values.cell.sample_rate = values.config.radio.sample_rate;
+  reader.read("search.max_cfo", values.ue.max_cfo_ppm, between(parse_ppm, 0.0, kLargestCfoPpm, "0ppm to 100ppm"));
+  reader.read("search.parallel", values.ue.parallel, integer(1, 1000));
+  reader.read("search.continuous", values.ue.keep_searching, parse_boolean);
+  return values;
+}
+
+void report(const Findings& findings, Reader& reader, Config& config) {
+  // When the carrier could not be read, conflicts with the defaults that stood in for it would mislead.
+  const bool carrier_is_known =
+      std::ranges::none_of(std::array{"cell.band", "cell.frequency", "cell.arfcn", "cell.bandwidth", "cell.scs"},
+                           [&](const char* key) { return reader.has_problem(key); });
+  for (const auto& [key, message] : findings.conflicts) {
+    if (carrier_is_known || key == "cell.ssb.period") reader.add_problem(key, message);
+  }
+  for (const auto& [key, message] : findings.notes) config.notes.push_back(reader.located(key, message));
+}
+
+Scs ssb_scs_of(const Config& config) {
+  const auto* const gnb = std::get_if<GnbRole>(&config.role);
+  return gnb != nullptr ? gnb->cell.ssb_scs() : config.carrier().scs;
+}
+
+}  // namespace
+
+UeConfig UeRole::at_rate(double sample_rate) const {
+  UeConfig config = ue_config(plan, sample_rate, max_cfo_ppm);
+  config.search.parallel = parallel;
+  config.keep_searching = keep_searching;
+  config.pci = pci;
+  return config;
+}
+
+const Carrier& Config::carrier() const noexcept {
+  const auto* const gnb = std::get_if<GnbRole>(&role);
+  return gnb != nullptr ? gnb->cell.carrier : std::get_if<UeRole>(&role)->plan.carrier;
+}
+
+std::vector<Hertz> Config::usual_rates() const { return usual_sample_rates(carrier(), ssb_scs_of(*this)); }
+
+Hertz Config::phy_rate(Hertz device_rate) const { return phy_sample_rate(carrier(), ssb_scs_of(*this), device_rate); }
+
+Config read_config(Document document) {
+  Reader reader(std::move(document));
+  Values values = read_values(reader);
+  Findings findings;
+  if (values.role == Role::kUe) {
+    values.ue.plan = plan_search(values.cell, findings).value_or(SearchPlan{});
+    values.config.role = values.ue;
+  } else {
+    values.gnb.cell = plan_cell(values.cell, findings).value_or(CellPlan{});
+    values.config.role = values.gnb;
+  }
+  if (!values.role && !reader.has_problem("role")) reader.add_problem("role", "it is missing. Use gnb or ue");
+  if (values.role == Role::kGnb && !values.ue.pci && !reader.has_problem("cell.pci")) {
+    reader.add_problem("cell.pci", fmt::format("a gNB needs a cell id. Use 0 to {}", Pci::kCount - 1));
+  }
+  report(findings, reader, values.config);
+  reader.finish();
+  return values.config;
+}
+
+void check_receiver_config(Document document) {
+  Reader reader(std::move(document));
+  read_values(reader);
+  reader.finish();
+}
+
+Document document_of(const std::filesystem::path& path, const std::vector<std::string>& overrides) {
+  Document document = path.empty() ? Document{"--set", {}} : load_document(path);
+  for (const std::string& assignment : overrides) apply_override(document, assignment);
+  return document;
+}
+
+}  // namespace nrphy

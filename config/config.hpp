@@ -1,0 +1,59 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "config/document.hpp"
+#include "phy/realtime/runtime.hpp"
+#include "phy/roles/gnb.hpp"
+#include "phy/roles/ue.hpp"
+#include "radio/radio.hpp"
+
+namespace nrphy {
+
+struct GnbRole {
+  CellPlan cell;
+  double backoff_db = GnbConfig::kDefaultBackoffDb;
+};
+
+struct UeRole {
+  SearchPlan plan;
+  std::optional<Pci> pci;
+  double max_cfo_ppm = kDefaultCfoPpm;
+  std::size_t parallel = 2;
+  bool keep_searching = false;
+
+  UeConfig at_rate(double sample_rate) const;
+};
+
+/// A validated configuration, with everything derived that does not depend on the device.
+struct Config {
+  std::variant<GnbRole, UeRole> role;
+  RadioConfig radio;
+  RealtimeConfig realtime;
+  std::filesystem::path runtime_dir;
+  /// What works but is unusual, each with its place in the file.
+  std::vector<std::string> notes;
+
+  const Carrier& carrier() const noexcept;
+
+  /// The usual rates that fit the carrier, rising.
+  std::vector<Hertz> usual_rates() const;
+  /// The configured rate, or the lowest usual one. A device that cannot do the latter may choose another.
+  Hertz device_rate() const { return radio.sample_rate.value_or(usual_rates().front()); }
+  Hertz phy_rate(Hertz device_rate) const;
+};
+
+/// Throws one ConfigError that lists every problem.
+Config read_config(Document document);
+
+/// Checks the keys that say how a recording is to be decoded. A role and a cell may be absent.
+void check_receiver_config(Document document);
+
+/// A file, if there is one, with "dotted.key=value" overrides on top.
+Document document_of(const std::filesystem::path& path, const std::vector<std::string>& overrides);
+
+}  // namespace nrphy

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+// Logs go to standard error. Never call these on a real-time thread.
+namespace nrphy {
+
+/// Also takes over SoapySDR's log.
+void start_logging(const std::string& program, bool with_time);
+
+void log_info(std::string_view message);
+void log_warning(std::string_view message);
+void log_warnings(std::span<const std::string> messages);
+void log_error(std::string_view message);
+
+/// A line on a terminal that each call overwrites; nothing anywhere else. An empty text clears it.
+void show_progress(std::string_view text);
+
+}  // namespace nrphy

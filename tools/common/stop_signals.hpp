@@ -1,0 +1,13 @@
+#pragma once
+
+#include "phy/dsp/units.hpp"
+
+namespace nrphy {
+
+/// Holds back SIGINT and SIGTERM, so that a stream can be ended cleanly. Call it before any thread is started.
+void defer_stop_signals();
+
+/// Waits up to `time` for one of them. Returns whether it came.
+bool wait_for_stop_signal(Duration time);
+
+}  // namespace nrphy

@@ -1,0 +1,115 @@
+#include "config/config.hpp"
+#include "tools/common/command_line.hpp"
+#include "tools/common/log.hpp"
+#include "tools/nrphy/commands.hpp"
+
+namespace nrphy {
+namespace {
+
+Hertz parse_rate(const std::string& text) {
+  const Hertz rate = parse_frequency(text);
+  if (rate < 1_kHz) throw InputError("it is too low; is a unit missing, as in 15.36M?");
+  return rate;
+}
+
+double parse_cfo_range(const std::string& text) {
+  const double ppm = parse_ppm(text);
+  if (ppm < 0 || ppm > kLargestCfoPpm) throw InputError("use 0ppm to 100ppm");
+  return ppm;
+}
+
+void add_output(CLI::App& command, Duration& duration, std::string& output) {
+  add_parsed(command, "--duration", "TIME", duration, parse_positive_duration, "The recording's length")->required();
+  command.add_option("--output", output, "Write BASE.sigmf-meta and BASE.sigmf-data")->type_name("BASE")->required();
+}
+
+CLI::Option* add_radio(CLI::App& command, RadioConfig& radio) {
+  CLI::Option* const device =
+      command.add_option("--radio", radio.device, "SoapySDR device arguments, with driver=")->type_name("ARGS");
+  add_parsed(command, "--gain", "DB", radio.rx_gain_db, parse_decibels, "The receive gain")->needs(device);
+  command.add_option("--antenna", radio.antenna, "The antenna port")->type_name("NAME")->needs(device);
+  command.add_option("--clock-source", radio.clock_source, "The reference clock")->type_name("NAME")->needs(device);
+  return device;
+}
+
+CLI::App* add_generate(CLI::App& app, GenerateOptions& options) {
+  CLI::App* const command = app.add_subcommand("generate", "Write what a gNB would send, from SFN 0");
+  command->footer("Example:\n  nrphy generate --config config/examples/gnb.yaml --duration 40ms --output cell");
+  add_configuration(*command, options.config, options.overrides)->required();
+  add_output(*command, options.duration, options.output);
+  return command;
+}
+
+CLI::App* add_scan(CLI::App& app, ScanOptions& options) {
+  CLI::App* const command = app.add_subcommand("scan", "Find and decode every cell in a recording, or in a band");
+  command->footer(
+      "Examples:\n  nrphy scan cell.sigmf-meta\n  nrphy scan capture.cf32 --rate 15.36M --json\n"
+      "  nrphy scan --radio driver=nrsim,air=demo --band n78");
+  CLI::Option* const file =
+      command->add_option("file", options.file, "A SigMF or raw recording; - is standard input")->type_name("FILE");
+  command->add_option("--format", options.hints.format, "The sample format: cf32, ci16, ci8, cu8, ...")
+      ->type_name("NAME")
+      ->needs(file);
+  add_parsed(*command, "--rate", "RATE", options.hints.sample_rate, parse_rate, "The sample rate");
+  add_parsed(*command, "--center", "FREQ", options.hints.centre, parse_frequency, "The recording's centre frequency")
+      ->needs(file);
+  add_parsed(
+      *command, "--scs", "SCS", options.spacings, [](const std::string& text) { return std::vector{parse_scs(text)}; },
+      "Try only this SSB spacing");
+  add_parsed(*command, "--ssb-offset", "FREQ", options.ssb_offset, parse_frequency, "Try only this far from the centre")
+      ->needs(file);
+  add_parsed(*command, "--max-cfo", "PPM", options.max_cfo_ppm, parse_cfo_range,
+             "The frequency error to allow for (20ppm)");
+
+  CLI::Option* const radio = add_radio(*command, options.radio)->excludes(file);
+  radio->needs(
+      add_parsed(*command, "--band", "BAND", options.band, parse_band, "The band to scan, such as n78")->needs(radio));
+  add_parsed(*command, "--dwell", "TIME", options.dwell, parse_positive_duration,
+             "How long to listen at each tuning (41ms)")
+      ->needs(radio);
+  add_configuration(*command, options.config, options.overrides);
+  command->add_flag("--json", options.json, "Print JSON Lines");
+  return command;
+}
+
+CLI::App* add_record(CLI::App& app, RecordOptions& options) {
+  CLI::App* const command = app.add_subcommand("record", "Record SigMF from a radio");
+  command->footer(
+      "Example:\n  nrphy record --radio driver=nrsim,air=demo --rate 23.04M --center 3489.42MHz --duration 100ms "
+      "--output air");
+  add_radio(*command, options.radio)->required();
+  add_parsed(*command, "--rate", "RATE", options.sample_rate, parse_rate, "The sample rate")->required();
+  add_parsed(*command, "--center", "FREQ", options.centre, parse_frequency, "The centre frequency")->required();
+  add_output(*command, options.duration, options.output);
+  return command;
+}
+
+int tool_main(int argc, char** argv) {
+  CLI::App app("Makes, records and decodes 5G NR signals.", "nrphy");
+  app.footer(
+      "Example:\n  nrphy generate --config config/examples/gnb.yaml --duration 40ms --output cell && nrphy scan cell");
+  app.require_subcommand(1);
+  GenerateOptions generate_options;
+  ScanOptions scan_options;
+  RecordOptions record_options;
+  const CLI::App* const generate_command = add_generate(app, generate_options);
+  const CLI::App* const scan_command = add_scan(app, scan_options);
+  add_record(app, record_options);
+  if (const std::optional<int> status = parse_command_line(app, argc, argv)) return *status;
+
+  start_logging("nrphy", false);
+  if (generate_command->parsed()) return generate(generate_options);
+  if (!scan_command->parsed()) return record_radio(record_options);
+  check_receiver_config(document_of(scan_options.config, scan_options.overrides));
+  if (scan_command->count("--radio") != 0) return scan_band(scan_options);
+  if (scan_options.file.empty())
+    throw InputError("scan needs a recording, or --radio and --band. Run with --help for examples.");
+  return scan_recording(scan_options);
+}
+
+}  // namespace
+}  // namespace nrphy
+
+int main(int argc, char** argv) {
+  return nrphy::run_program([&] { return nrphy::tool_main(argc, argv); });
+}

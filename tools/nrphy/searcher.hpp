@@ -1,0 +1,31 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "phy/roles/ue.hpp"
+
+namespace nrphy {
+
+/// A UE that only searches, and keeps what it finds for a caller who may throw.
+class Searcher {
+ public:
+  Searcher(double sample_rate, std::vector<SearchTarget> targets)
+      : ue_({.search = {sample_rate, std::move(targets)}, .track = false}, [this](const UeEvent& event) {
+          if (const auto* ssb = std::get_if<SsbReport>(&event)) found_.push_back(*ssb);
+        }) {}
+
+  /// No samples mean the end of the stream.
+  std::vector<SsbReport> search(TimedSamples input) {
+    input.samples.empty() ? ue_.finish() : ue_.receive(input);
+    return std::exchange(found_, {});
+  }
+
+  const SearchProgress& progress() const noexcept { return ue_.progress(); }
+
+ private:
+  std::vector<SsbReport> found_;
+  Ue ue_;
+};
+
+}  // namespace nrphy
