@@ -1,1 +1,60 @@
+include(GoogleTest)
 
+# Beside bin/, so that the tests find the nrsim module as the programs do.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+# Test code itself need not be fast, and compiles much sooner.
+add_compile_options(-O1)
+
+nrphy_library(test_support
+  SOURCES support/main.cpp support/plain_nr.cpp support/signals.cpp
+  PUBLIC nrphy_config nrphy_files GTest::gmock rapidcheck)
+target_compile_definitions(test_support PUBLIC NRPHY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+function(nrphy_tests name label)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name} ${ARG_SOURCES})
+  target_link_libraries(${name} PRIVATE test_support ${ARG_LIBRARIES})
+  add_dependencies(${name} nrsim)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${label})
+endfunction()
+
+nrphy_tests(unit_tests unit SOURCES
+  config/config_test.cpp
+  config/document_test.cpp
+  phy/coding/crc_test.cpp
+  phy/coding/polar_test.cpp
+  phy/dsp/bits_test.cpp
+  phy/dsp/channel_test.cpp
+  phy/dsp/units_test.cpp
+  phy/dsp/vector_ops_test.cpp
+  phy/nr/cell_plan_test.cpp
+  phy/nr/cell_search_test.cpp
+  phy/nr/ofdm_test.cpp
+  phy/nr/ssb_test.cpp
+  phy/roles/gnb_test.cpp
+  phy/roles/ue_test.cpp
+  radio/files_test.cpp
+  radio/nrsim_test.cpp
+  radio/streams_test.cpp)
+
+nrphy_tests(thread_tests threads
+  SOURCES phy/realtime/lock_free_test.cpp radio/pipeline_test.cpp
+  LIBRARIES nrphy_pipeline)
+
+nrphy_tests(conformance_tests conformance
+  SOURCES conformance/captures_test.cpp conformance/tables_test.cpp conformance/vectors_test.cpp support/process.cpp
+  LIBRARIES nlohmann_json::nlohmann_json)
+
+add_library(realtime_guard SHARED system/realtime_guard.cpp)
+set_target_properties(realtime_guard PROPERTIES CXX_VISIBILITY_PRESET default)
+target_link_libraries(realtime_guard PRIVATE ${CMAKE_DL_LIBS})
+
+nrphy_tests(system_tests system
+  SOURCES system/daemon_test.cpp system/sensitivity_test.cpp system/tools_test.cpp support/process.cpp
+  LIBRARIES nlohmann_json::nlohmann_json)
+target_compile_definitions(system_tests PRIVATE NRPHY_REALTIME_GUARD="$<TARGET_FILE:realtime_guard>")
+
+foreach(target conformance_tests system_tests)
+  target_compile_definitions(${target} PRIVATE NRPHY_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
+  add_dependencies(${target} nrphy nrphyd nrphy-bench realtime_guard)
+endforeach()

@@ -89,11 +89,12 @@ std::string closest_match(std::string_view word, std::span<const std::string> ch
   constexpr std::size_t kLongestWord = 100;
   std::string best;
   if (word.size() > kLongestWord) return best;
-  std::size_t best_distance = std::max<std::size_t>(1, word.size() / 3) + 1;
+  double best_distance = static_cast<double>(std::max<std::size_t>(1, word.size() / 3)) + 0.75;
   for (const std::string& choice : choices) {
     const bool extends =
         std::min(word.size(), choice.size()) >= 3 && (word.starts_with(choice) || choice.starts_with(word));
-    const std::size_t distance = std::min(edit_distance(word, choice), extends ? 1 : kLongestWord);
+    // A word that was cut short or drawn out is less likely than one slip, and more likely than two.
+    const double distance = std::min(static_cast<double>(edit_distance(word, choice)), extends ? 1.5 : best_distance);
     if (distance < best_distance) {
       best = choice;
       best_distance = distance;

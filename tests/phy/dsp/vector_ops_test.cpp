@@ -1,0 +1,160 @@
+#include "phy/dsp/vector_ops.hpp"
+
+#include "phy/dsp/block_collector.hpp"
+#include "phy/dsp/fft.hpp"
+#include "phy/dsp/noise.hpp"
+#include "phy/dsp/sample_format.hpp"
+#include "phy/dsp/tone_canceller.hpp"
+#include "tests/support/signals.hpp"
+#include "tests/support/testing.hpp"
+
+namespace nrphy {
+namespace {
+
+Samples noise(std::size_t count, std::uint64_t seed, double power = 1) {
+  Samples samples(count);
+  WhiteNoise{power, seed}.add(0, samples);
+  return samples;
+}
+
+template <typename Formula>
+void expect_equal_to(const Samples& actual, Formula formula) {
+  for (std::size_t n = 0; n < actual.size(); ++n)
+    ASSERT_LT(std::abs(actual[n] - formula(n)), 1e-4F) << n << " of " << actual.size();
+}
+
+void check_arithmetic(std::size_t size) {
+  const Samples a = noise(size + 4, 1);
+  const Samples b = noise(size, 2);
+  const std::span<const Sample> in = std::span(a).subspan(1, size);  // not aligned
+  const Sample gain(0.3F, -1.7F);
+  Samples out(size);
+
+  scale(in, gain, out);
+  expect_equal_to(out, [&](std::size_t n) { return gain * in[n]; });
+  multiply(in, b, out);
+  expect_equal_to(out, [&](std::size_t n) { return in[n] * b[n]; });
+  out = b;
+  add_scaled(in, gain, out);
+  expect_equal_to(out, [&](std::size_t n) { return b[n] + gain * in[n]; });
+  shift_frequency(in, {0.123, 1e6 + 0.4}, out);
+  expect_equal_to(out, [&](std::size_t n) {
+    return in[n] * Sample(std::polar(1.0, kTwoPi * (0.4 + 0.123 * static_cast<double>(n))));
+  });
+  correlate(a, std::vector<Sample>{gain, 2, {0, 1}}, out);
+  expect_equal_to(out, [&](std::size_t n) { return gain * a[n] + 2.0F * a[n + 1] + Sample(0, 1) * a[n + 2]; });
+}
+
+void check_powers(std::size_t size) {
+  const Samples in = noise(size, 3);
+  std::vector<float> limits(size);
+  powers(in, limits);
+  for (std::size_t n = 0; n < size; ++n) ASSERT_NEAR(limits[n], std::norm(in[n]), 1e-5);
+  for (float& limit : limits) limit += 0.01F;
+  EXPECT_EQ(find_power_above(in, limits, 0), size);
+  limits[size / 2] = limits[size - 1] = 0;
+  EXPECT_EQ(find_power_above(in, limits, 0), size / 2);
+  EXPECT_EQ(find_power_above(in, limits, size - 1), size - 1);
+
+  Level expected;
+  for (const Sample sample : in) {
+    for (const float part : {sample.real(), sample.imag()}) {
+      expected = {expected.energy + part * part, std::max(expected.peak, std::abs(part)),
+                  expected.clipped + (std::abs(part) >= kClipLevel ? 1 : 0)};
+    }
+  }
+  const Level level = measure_level(in);
+  EXPECT_NEAR(level.energy / expected.energy, 1, 1e-5);
+  EXPECT_EQ(level.peak, expected.peak);
+  EXPECT_EQ(level.clipped, expected.clipped);
+}
+
+TEST(VectorOps, EqualThePlainFormulasAtEveryLengthOnEveryTarget) {
+  on_every_simd_target([] {
+    for (const std::size_t size : {1, 2, 7, 8, 9, 31, 32, 33, 100, 1029}) {
+      check_arithmetic(size);
+      check_powers(size);
+    }
+  });
+}
+
+TEST(SampleFormat, SaturatesInsideATwelveBitRangeAndCountsTheClips) {
+  on_every_simd_target([] {
+    Samples in(21, {0.5F, -0.25F});
+    in[3] = in[20] = {1.0F, -7.0F};
+    std::vector<std::int16_t> out(42);
+    EXPECT_EQ(pack_samples(in, {SampleFormat::Type::kInt16, 2048}, std::as_writable_bytes(std::span(out))), 4U);
+    EXPECT_THAT(std::vector(out.begin() + 4, out.begin() + 8), testing::ElementsAre(1024, -512, 2047, -2047));
+    EXPECT_THAT(std::vector(out.begin() + 38, out.end()), testing::ElementsAre(1024, -512, 2047, -2047));
+  });
+}
+
+TEST(SampleFormat, EachFormatKeepsSamplesToItsResolution) {
+  using enum SampleFormat::Type;
+  on_every_simd_target([] {
+    const Samples in = noise(1001, 4, 0.02);
+    for (const auto& [format, resolution_db] :
+         {std::pair(SampleFormat{kInt8, 128}, -32), std::pair(SampleFormat{kInt16, 32768}, -80),
+          std::pair(SampleFormat{}, -200)}) {
+      AlignedVector<std::byte> bytes(in.size() * format.bytes_per_sample());
+      Samples out(in.size());
+      EXPECT_EQ(pack_samples(in, format, bytes), 0U);
+      unpack_samples(bytes, format, out);
+      EXPECT_LT(error_db(out, in), resolution_db);
+    }
+  });
+}
+
+TEST(Fft, WritesToAnOutputOfAnyAlignment) {
+  Fft fft(384, Fft::Direction::kInverse);
+  fft.input()[5] = 1;
+  Samples out(385);
+  for (const int offset : {0, 1}) {
+    fft.run(std::span(out).subspan(offset, 384));
+    EXPECT_LT(error_db(std::span(out).subspan(offset), tone(384, 5.0 / 384)), -100);
+  }
+}
+
+TEST(Fft, ADamagedCacheIsReplaced) {
+  const TempDirectory directory;
+  const std::string cache = directory.write("wisdom", "(not wisdom");
+  {
+    const FftTuning tuning(cache);
+    EXPECT_EQ(Fft(96, Fft::Direction::kForward).input()[0], Sample{});
+  }
+  EXPECT_THAT(contents_of(cache), HasSubstr("fftw"));
+}
+
+TEST(ToneCanceller, LeavesOnlyTheNoiseOfTonesFarAboveIt) {
+  Fft fft(4096, Fft::Direction::kForward);
+  const Samples background = noise(fft.size(), 5, 1e-4);
+  std::ranges::copy(background, fft.input().begin());
+  for (const double frequency : {0.0, 0.10013, -0.3333})
+    add_scaled(tone(fft.size(), frequency), {0.6F, 0.8F}, fft.input());
+  EXPECT_GE(transform_without_tones(fft), 3);
+  EXPECT_LT(error_db(fft.input(), background), -15);
+  EXPECT_NEAR(mean_power(fft.output()) / 4096 / mean_power(background), 1, 0.05);
+}
+
+TEST(ToneCanceller, LeavesNoiseAlone) {
+  Fft fft(4096, Fft::Direction::kForward);
+  for (int seed = 0; seed < 50; ++seed) {
+    std::ranges::copy(noise(fft.size(), seed), fft.input().begin());
+    EXPECT_EQ(transform_without_tones(fft), 0);
+  }
+}
+
+TEST(BlockCollector, KeepsTheOverlapAndFillsGapsWithZeros) {
+  const Samples stream = {1, 2, 3, 4, 5, 6};
+  BlockCollector collector(4);
+  collector.restart_at(-1);
+  EXPECT_FALSE(collector.collect({0, std::span(stream).first(2)}));
+  EXPECT_TRUE(collector.collect({2, std::span(stream).subspan(2, 1)}));
+  EXPECT_LT(error_db(collector.block().samples, Samples{0, 1, 2, 3}), -200);
+  collector.advance_to(2);
+  EXPECT_TRUE(collector.collect({4, std::span(stream).subspan(4)}));
+  EXPECT_LT(error_db(collector.block().samples, Samples{3, 0, 5, 6}), -200);
+}
+
+}  // namespace
+}  // namespace nrphy

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "phy/realtime/runtime.hpp"
+
+namespace nrphy {
+
+/// DPDK starts only once in a process. Tests may spin, so they get ordinary scheduling.
+inline Runtime& shared_runtime() {
+  static Runtime runtime({.priority = 0}, std::size_t{32} << 20);
+  return runtime;
+}
+
+}  // namespace nrphy
