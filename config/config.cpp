@@ -198,9 +198,9 @@ UeConfig UeRole::at_rate(double sample_rate) const {
   return config;
 }
 
-const Carrier& Config::carrier() const noexcept {
+const Carrier& Config::carrier() const {
   const auto* const gnb = std::get_if<GnbRole>(&role);
-  return gnb != nullptr ? gnb->cell.carrier : std::get_if<UeRole>(&role)->plan.carrier;
+  return gnb != nullptr ? gnb->cell.carrier : std::get<UeRole>(role).plan.carrier;
 }
 
 std::vector<Hertz> Config::usual_rates() const { return usual_sample_rates(carrier(), ssb_scs_of(*this)); }

@@ -38,7 +38,7 @@ struct Config {
   /// What works but is unusual, each with its place in the file.
   std::vector<std::string> notes;
 
-  const Carrier& carrier() const noexcept;
+  const Carrier& carrier() const;
 
   /// The usual rates that fit the carrier, rising.
   std::vector<Hertz> usual_rates() const;

@@ -54,7 +54,7 @@ RxStream::Block RxStream::read(std::span<std::byte> buffer) noexcept {
   while (block.count < capacity) {
     void* const buffers[] = {&buffer[block.count * sample_bytes]};
     int flags = 0;
-    long long time_ns = 0;  // NOLINT(google-runtime-int): SoapySDR's type.
+    long long time_ns = 0;
     int result = SOAPY_SDR_STREAM_ERROR;
     try {
       result = radio_.device().readStream(stream_.handle(), buffers, capacity - block.count, flags, time_ns,

@@ -148,7 +148,7 @@ TxStream::Reports TxStream::take_reports() noexcept {
   for (int i = 0; has_status_ && i < kMaxReportsPerPoll; ++i) {
     std::size_t channels = 0;
     int flags = 0;
-    long long time_ns = 0;  // NOLINT(google-runtime-int): SoapySDR's type.
+    long long time_ns = 0;
     int status = SOAPY_SDR_NOT_SUPPORTED;
     try {
       status = radio_.device().readStreamStatus(stream_.handle(), channels, flags, time_ns, 0);

@@ -26,12 +26,14 @@ fftwf_complex* as_fftw(std::span<Sample> samples) { return reinterpret_cast<fftw
 
 }  // namespace
 
-Fft::Fft(std::size_t size, Direction direction) : input_(size), output_(size) {
-  constexpr double kLongestMeasurementSeconds = 0.1;
+Fft::Fft(std::size_t size, Direction direction, Use use) : input_(size), output_(size) {
+  // FFTW falls back on its estimate if the time runs out.
+  constexpr double kLongestMeasurementSeconds = 1.5;
   const std::lock_guard lock(planner().mutex);
   fftwf_set_timelimit(kLongestMeasurementSeconds);
   // FFTW's buffered algorithms call malloc on every transform.
-  const unsigned flags = FFTW_NO_BUFFERING | (planner().tunings > 0 ? FFTW_MEASURE : FFTW_ESTIMATE);
+  const unsigned flags =
+      FFTW_NO_BUFFERING | (planner().tunings > 0 && use == Use::kOften ? FFTW_MEASURE : FFTW_ESTIMATE);
   const int sign = direction == Direction::kForward ? FFTW_FORWARD : FFTW_BACKWARD;
   plan_.reset(fftwf_plan_dft_1d(static_cast<int>(size), as_fftw(input_), as_fftw(output_), sign, flags));
   if (!plan_) throw std::runtime_error("FFTW cannot plan a transform of " + std::to_string(size) + " points");

@@ -14,8 +14,10 @@ namespace nrphy {
 class Fft {
  public:
   enum class Direction { kForward, kInverse };
+  /// Whether it is worth tuning; see FftTuning.
+  enum class Use { kOften, kRarely };
 
-  Fft(std::size_t size, Direction direction);
+  Fft(std::size_t size, Direction direction, Use use = Use::kOften);
 
   std::size_t size() const noexcept { return input_.size(); }
 
@@ -40,8 +42,8 @@ class Fft {
   std::unique_ptr<fftwf_plan_s, DestroyPlan> plan_;
 };
 
-/// While one exists, each new Fft is planned by timing its alternatives, which takes tens of milliseconds a size and
-/// runs faster afterwards. Otherwise plans are estimated at once, unless an earlier measurement covers them.
+/// While one exists, each new Fft is planned by timing its alternatives, which takes some tenths of a second a size and
+/// runs up to twice as fast. Otherwise plans are estimated at once, unless an earlier measurement covers them.
 class FftTuning {
  public:
   /// Reads earlier measurements from `cache`, and adds the new ones to it on destruction. A cache that is missing,

@@ -31,11 +31,9 @@ class Hertz {
   std::int64_t count_ = 0;
 };
 
-// NOLINTBEGIN(google-runtime-int): the language fixes the parameter type of a literal.
 constexpr Hertz operator""_Hz(unsigned long long n) { return Hertz(static_cast<std::int64_t>(n)); }
 constexpr Hertz operator""_kHz(unsigned long long n) { return Hertz(static_cast<std::int64_t>(n) * 1'000); }
 constexpr Hertz operator""_MHz(unsigned long long n) { return Hertz(static_cast<std::int64_t>(n) * 1'000'000); }
-// NOLINTEND(google-runtime-int)
 
 using Duration = std::chrono::nanoseconds;
 

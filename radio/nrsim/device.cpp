@@ -8,7 +8,6 @@
 #include "radio/nrsim/receiver.hpp"
 #include "radio/nrsim/transmitter.hpp"
 
-// NOLINTBEGIN(google-runtime-int): SoapySDR's signatures.
 namespace nrphy::nrsim {
 namespace {
 
@@ -210,4 +209,3 @@ const SoapySDR::Registry kRegistration("nrsim", find, make, SOAPY_SDR_ABI_VERSIO
 
 }  // namespace
 }  // namespace nrphy::nrsim
-// NOLINTEND(google-runtime-int)

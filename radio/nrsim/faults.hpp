@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "radio/nrsim/options.hpp"
 
 namespace nrphy::nrsim {
@@ -7,7 +9,7 @@ namespace nrphy::nrsim {
 /// The faults that both directions can be told to have.
 class Faults {
  public:
-  explicit Faults(const Options& options) : options_(options) {}
+  explicit Faults(Options options) : options_(std::move(options)) {}
 
   /// Called at the start of a read or a write, with how long the stream has run. It may block. Returns 0, or the code
   /// with which that call must fail.

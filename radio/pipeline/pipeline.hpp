@@ -90,7 +90,7 @@ class Pipeline {
   static constexpr std::chrono::milliseconds kIdleWait{100};
 
   explicit Pipeline(const PipelineConfig& config)
-      : config_(config), phy_bell_(config.busy_poll), radio_bell_(config.busy_poll) {}
+      : phy_bell_(config.busy_poll), radio_bell_(config.busy_poll), config_(config) {}
 
   virtual void run_phy() noexcept = 0;
   virtual void run_radio() noexcept = 0;
@@ -109,11 +109,11 @@ class Pipeline {
   }
   bool radio_is_done() const noexcept { return radio_done_.load(std::memory_order_acquire); }
 
-  PipelineConfig config_;
-  std::atomic<bool> stop_ = false;
   Doorbell phy_bell_;
   Doorbell radio_bell_;
   PipelineStatistics statistics_;
+  PipelineConfig config_;
+  std::atomic<bool> stop_ = false;
 
  private:
   void run(void (Pipeline::*thread)() noexcept) noexcept {

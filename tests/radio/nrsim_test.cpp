@@ -117,7 +117,7 @@ TEST(Nrsim, AReceiverThatFallsBehindOverflows) {
 
 TEST(Nrsim, TheLastUserRemovesTheAir) {
   const std::string air = private_air();
-  const std::string file = "/dev/shm/nrsim-" + air.substr(air.rfind('=') + 1);
+  const std::string file = air_file(air);
   std::optional<TestTransmitter> transmitter(air);
   std::optional<TestReceiver> receiver(air + ",seed=2");
   transmitter.reset();

@@ -65,6 +65,8 @@ inline std::string private_air() {
   return "driver=nrsim,air=test-" + std::to_string(getpid()) + "-" + std::to_string(count++);
 }
 
+inline std::string air_file(const std::string& air) { return "/dev/shm/nrsim-" + air.substr(air.rfind('=') + 1); }
+
 class TempDirectory {
  public:
   TempDirectory() {

@@ -107,7 +107,7 @@ TEST(Daemon, SigtermEndsTheStreamCleanlyAndLeavesNothingBehind) {
   const Outcome outcome = gnb.finish();
   EXPECT_EQ(outcome.status, 0);
   EXPECT_THAT(outcome.records("summary").at(0)["slots"].get<int>(), AllOf(testing::Gt(0), testing::Lt(200'000)));
-  EXPECT_FALSE(std::filesystem::exists("/dev/shm/nrsim-" + air.substr(air.rfind('=') + 1)));
+  EXPECT_FALSE(std::filesystem::exists(air_file(air)));
 }
 
 TEST(Daemon, TheUeFindsTheCellAgainAfterTheGnbIsKilledAndRestarted) {

@@ -1,4 +1,5 @@
 #include <csignal>
+#include <thread>
 
 #include "phy/nr/cell/bands.hpp"
 #include "tests/support/process.hpp"
@@ -111,6 +112,18 @@ TEST_F(Tools, RecordCapturesALiveCellAndKeepsTimeAcrossAnOverflow) {
   ASSERT_EQ(found.size(), 2U);
   EXPECT_EQ(found[1]["sample"], 1140 + 614'400);
   EXPECT_EQ(found[1]["gscn"], 7839);
+}
+
+TEST_F(Tools, ADriverThatHangsCanStillBeInterrupted) {
+  const std::string air = private_air();
+  Process recorder({"nrphy", "record", "--radio", air + ",hang_at=0", "--rate", "4M", "--center", "1G", "--duration",
+                    "1s", "--output", base_});
+  ASSERT_TRUE(recorder.prints("radio: nrsim"));
+  std::this_thread::sleep_for(std::chrono::milliseconds(500));
+  recorder.signal(SIGINT);
+  // On a very busy host the signal may come before the read that hangs.
+  EXPECT_THAT(recorder.finish().status, testing::AnyOf(0, 1));
+  std::filesystem::remove(air_file(air));
 }
 
 TEST_F(Tools, ABandScanFindsACellThatItWasNotToldAbout) {

@@ -13,7 +13,8 @@ endif()
 # "Checked" keeps assertions, and is optimised enough for signal tests to run under sanitizers.
 set(CMAKE_CXX_FLAGS_CHECKED "-O1 -g1 -D_GLIBCXX_ASSERTIONS")
 
-add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor -Woverloaded-virtual -fno-math-errno)
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor -Woverloaded-virtual -Wold-style-cast)
+add_compile_options(-fno-math-errno)
 # Complex products without the library call that rescues infinities.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)

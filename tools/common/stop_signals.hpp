@@ -1,5 +1,7 @@
 #pragma once
 
+#include <thread>
+
 #include "phy/dsp/units.hpp"
 
 namespace nrphy {
@@ -9,5 +11,9 @@ void defer_stop_signals();
 
 /// Waits up to `time` for one of them. Returns whether it came.
 bool wait_for_stop_signal(Duration time);
+
+/// While the result exists, a stop signal that nobody takes within three seconds ends the process, so that a driver
+/// which hangs at start-up can be interrupted.
+[[nodiscard]] std::jthread exit_on_unanswered_stop_signal();
 
 }  // namespace nrphy

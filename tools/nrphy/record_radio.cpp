@@ -65,6 +65,7 @@ class BatchWriter {
 
 int record_radio(const RecordOptions& options) {
   defer_stop_signals();
+  const std::jthread last_resort = exit_on_unanswered_stop_signal();
   RadioConfig config = options.radio;
   config.sample_rate = options.sample_rate;
   Radio radio(config, Direction::kRx);

@@ -139,6 +139,7 @@ int run_role(const UeRole& role, const Config& config, const RunOptions& options
 int run_daemon(const Config& config, const RunOptions& options) {
   check_cores(config.realtime);
   defer_stop_signals();
+  const std::jthread last_resort = exit_on_unanswered_stop_signal();
   return std::visit([&](const auto& role) { return run_role(role, config, options); }, config.role);
 }
 

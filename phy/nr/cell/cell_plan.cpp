@@ -190,7 +190,7 @@ std::optional<SearchPlan> plan_search(const CellSettings& settings, Findings& fi
   if (plan.locations.empty()) {
     std::ranges::copy(explain_ssb_failure(settings, *carrier), std::back_inserter(findings.conflicts));
   } else if (const std::optional<SsbPlacement> likely = place_ssb(settings, *carrier)) {
-    std::ranges::stable_partition(plan.locations, [&](const SsbLocation& location) {
+    std::stable_partition(plan.locations.begin(), plan.locations.end(), [&](const SsbLocation& location) {
       return location.frequency == likely->location.frequency && location.burst_case == likely->location.burst_case;
     });
   }

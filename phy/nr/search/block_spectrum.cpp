@@ -60,8 +60,9 @@ BlockSpectrum::BlockSpectrum(Scs scs, double sample_rate, int periods)
       wide_(shape_.size, Fft::Direction::kForward),
       centre_(static_cast<std::ptrdiff_t>(shape_.size / 2) + kMarginSubcarriers * shape_.periods),
       bins_(2 * centre_ + 1),
-      to_narrow_(static_cast<std::size_t>(kNarrowSubcarriers) * shape_.periods, Fft::Direction::kInverse),
-      from_narrow_(to_narrow_.size(), Fft::Direction::kForward),
+      to_narrow_(static_cast<std::size_t>(kNarrowSubcarriers) * shape_.periods, Fft::Direction::kInverse,
+                 Fft::Use::kRarely),
+      from_narrow_(to_narrow_.size(), Fft::Direction::kForward, Fft::Use::kRarely),
       passband_(passband_for(shape_.periods)) {}
 
 bool BlockSpectrum::load(TimedSamples block) noexcept {

@@ -45,7 +45,7 @@ PssCorrelator::PssCorrelator(int periods)
       band_(correlation_.size(), Fft::Direction::kInverse),
       powers_(correlation_.size()),
       limits_(correlation_.size()) {
-  Fft forward(correlation_.size(), Fft::Direction::kForward);
+  Fft forward(correlation_.size(), Fft::Direction::kForward, Fft::Use::kRarely);
   for (int sector = 0; sector < Pci::kSectors; ++sector) {
     for (const int late : {0, 1}) replicas_[sector][late] = replica_spectrum(sector, late / 2.0, periods, forward);
   }
