@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <iconv.h>
 
+#include <bit>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
@@ -41,10 +42,28 @@ std::string to_utf8(std::string bytes, const char* encoding, const std::filesyst
   return text;
 }
 
-std::string with_plain_line_ends(std::string_view text) {
+/// The length of the UTF-8 character that `text` starts with, or 0 if it is not one.
+std::size_t character_length(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text.front());
+  const auto length = static_cast<std::size_t>(std::countl_one(lead));
+  if (length == 0) return 1;
+  if (length == 1 || length > 4 || length > text.size()) return 0;
+  char32_t code = lead & (0x7fU >> length);
+  for (const char byte : text.substr(1, length - 1)) {
+    if ((byte & 0xc0) != 0x80) return 0;
+    code = (code << 6) | (byte & 0x3f);
+  }
+  constexpr char32_t kLowest[] = {0x80, 0x800, 0x10000};
+  return code >= kLowest[length - 2] && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff) ? length : 0;
+}
+
+std::string plain_text(std::string_view text) {
   std::string result;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (!text.substr(i).starts_with("\r\n")) result += text[i] == '\r' ? '\n' : text[i];
+  while (!text.empty()) {
+    const std::size_t length = text.starts_with("\r\n") ? 2 : character_length(text);
+    const std::string_view character = length == 0 ? "?" : text.substr(0, length);
+    result += character.front() == '\r' ? "\n" : (character == "\u00a0" ? " " : character);
+    text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return result;
 }
@@ -68,7 +87,7 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t max_by
   if (bytes.find('\0') != std::string::npos) throw InputError(path.string() + ": not a text file");
   std::string_view text = bytes;
   while (text.starts_with("\xef\xbb\xbf")) text.remove_prefix(3);
-  return with_plain_line_ends(text);
+  return plain_text(text);
 }
 
 }  // namespace nrphy

@@ -28,7 +28,8 @@ TEST(Document, AFileReadsTheSameHoweverItWasSaved) {
     big += {'\0', c};
   }
   const TempDirectory directory;
-  for (const std::string& bytes : {text, crlf, "\xef\xbb\xbf" + crlf, little, big, text + "...\n"}) {
+  for (const std::string& bytes :
+       {text, crlf, "\xef\xbb\xbf" + crlf, little, big, text + "...\n", "role:\u00a0" + text.substr(6)}) {
     EXPECT_EQ(flat(load_document(directory.write("x.yaml", bytes))), "1 role=gnb;3 cell.pci=7;4 cell.cores=2,3;");
   }
 }

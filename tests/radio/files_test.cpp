@@ -79,7 +79,8 @@ TEST_F(FilesTest, MetadataOpensAsEditorsSaveIt) {
   const std::string plain = meta_with("ci16_le", "[\r\n{\"core:frequency\": \"3.5e9\"}]");
   std::string utf16 = "\xff\xfe";
   for (const char c : plain) utf16 += {c, '\0'};
-  for (const std::string& text : {"\xef\xbb\xbf" + plain, utf16})
+  const std::string legacy = "{\"note\": \"caf\xe9 \xc0\x80 \xed\xa0\x80 \xf0\x9f\"," + plain.substr(1);
+  for (const std::string& text : {"\xef\xbb\xbf" + plain, utf16, legacy})
     EXPECT_EQ(IqReader(recording(text)).centre(), 3500_MHz);
 }
 

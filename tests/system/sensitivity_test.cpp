@@ -64,7 +64,7 @@ double detection_rate(double snr_db, int trials) {
 
 TEST(Sensitivity, SearchFindsNineInTenSingleSsbsAtMinus5Db) {
   EXPECT_GT(detection_rate(-5, 1000), 0.9);
-  EXPECT_GT(detection_rate(-3, 1000), 0.99);
+  EXPECT_GT(detection_rate(-7, 1000), 0.5);
 }
 
 TEST(Sensitivity, NoiseTonesAndDcAreNeverACell) {

@@ -9,7 +9,7 @@ namespace nrphy {
 Record::Value Record::rounded(double value, int decimals) {
   if (decimals == 0) return std::int64_t{std::llround(value)};
   const double scale = std::pow(10.0, decimals);
-  return std::round(value * scale) / scale;
+  return static_cast<double>(std::llround(value * scale)) / scale;
 }
 
 std::string Record::json() const {
