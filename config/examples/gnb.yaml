@@ -9,4 +9,4 @@ cell:
   bandwidth: 20MHz
   scs: 30kHz
 realtime:
-  lead: 10ms              # suits a shared machine; a tuned one manages 1ms to 2ms
+  lead: 40ms              # outlasts the stalls of a busy virtual machine; a tuned host needs 1ms to 2ms

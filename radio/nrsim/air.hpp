@@ -11,8 +11,8 @@
 namespace nrphy::nrsim {
 
 /// How far ahead of the air a transmitter may write, and how far behind it a receiver may read.
-inline constexpr double kTxBufferSeconds = 0.032;
-inline constexpr double kRxBufferSeconds = 0.064;
+inline constexpr double kTxBufferSeconds = 0.048;
+inline constexpr double kRxBufferSeconds = 0.056;
 
 inline constexpr SampleFormat kAirFormat{SampleFormat::Type::kInt16, 32768};
 

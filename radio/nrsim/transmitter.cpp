@@ -12,7 +12,7 @@ namespace nrphy::nrsim {
 namespace {
 
 /// Both buffers, the longest delay at each end, and some to spare.
-constexpr double kRingSeconds = kTxBufferSeconds + kRxBufferSeconds + 0.032;
+constexpr double kRingSeconds = kTxBufferSeconds + kRxBufferSeconds + 0.024;
 
 /// An untimed burst goes on the air this long after its first write.
 constexpr double kUntimedLatencySeconds = 0.005;
