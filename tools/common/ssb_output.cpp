@@ -62,8 +62,8 @@ std::string describe_cell(const SsbReport& ssb, std::optional<Hertz> centre) {
       "Cell PCI {} {}, {}, SNR {:.1f} dB{}\n"
       "  MIB {}: SFN {}, common spacing {}, k_SSB {}, {}, DM-RS in symbol {}, {}barred",
       ssb.pci.value, describe_place(ssb, centre), to_string(ssb.scs), ssb.snr_db,
-      cfo ? fmt::format(", CFO {:+.0f} Hz", *cfo) : "", mib_hex(ssb), ssb.occasion.sfn, to_string(mib.scs_common),
-      mib.k_ssb, control, mib.dmrs_type_a_position, mib.cell_barred ? "" : "not ");
+      cfo ? fmt::format(", CFO {:+} Hz", std::llround(*cfo)) : "", mib_hex(ssb), ssb.occasion.sfn,
+      to_string(mib.scs_common), mib.k_ssb, control, mib.dmrs_type_a_position, mib.cell_barred ? "" : "not ");
 }
 
 }  // namespace nrphy
