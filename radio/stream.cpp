@@ -37,7 +37,7 @@ Stream::~Stream() {
 void Stream::activate() {
   radio_.attempt("starting the stream", [&] {
     if (const int code = radio_.device().activateStream(handle_); code != 0)
-      throw std::runtime_error(stream_error_name(code));
+      throw std::runtime_error(SoapySDR::errToStr(code));
   });
   active_ = true;
 }
@@ -47,6 +47,8 @@ void Stream::deactivate() noexcept {
   active_ = false;
 }
 
-const char* stream_error_name(int code) noexcept { return SoapySDR::errToStr(code); }
+std::string describe_stream_error(int code) {
+  return std::string("the radio's stream failed with ") + SoapySDR::errToStr(code);
+}
 
 }  // namespace nrphy

@@ -35,7 +35,10 @@ class Stream {
 /// Stream calls wait this long. Some drivers cut a timeout down to whole milliseconds.
 inline constexpr int kStreamTimeoutUs = 100'000;
 
-/// The name of a code that a stream call returned.
-const char* stream_error_name(int code) noexcept;
+/// A tool gives up on a radio after this many reads that bring nothing.
+inline constexpr int kEmptyReadsToGiveUp = 30;
+
+/// What to tell a user about a code that a stream call returned.
+std::string describe_stream_error(int code);
 
 }  // namespace nrphy

@@ -20,7 +20,6 @@ constexpr Hertz kPreferredRates[] = {23040_kHz, 15360_kHz, 30720_kHz, 11520_kHz,
 constexpr double kUsableShare = 0.8;
 constexpr Duration kSettling = 5ms;
 constexpr Duration kLongestDwell = 1s;
-constexpr int kEmptyReadsToGiveUp = 30;
 
 /// The band's raster at the wanted spacings, rising.
 std::vector<SsbLocation> band_locations(const Band& band, std::span<const Scs> spacings) {
@@ -46,8 +45,7 @@ std::vector<Piece> capture(RxStream& stream, std::span<std::byte> buffer, std::s
   stream.start();
   for (int empty_reads = 0; !buffer.empty();) {
     const RxStream::Block block = stream.read(buffer.first(std::min(piece_bytes, buffer.size())));
-    if (block.error != 0)
-      throw RadioError(std::string("the radio's stream failed with ") + stream_error_name(block.error));
+    if (block.error != 0) throw RadioError(describe_stream_error(block.error));
     if (block.count == 0 && ++empty_reads == kEmptyReadsToGiveUp) throw RadioError("the radio delivers no samples");
     if (block.count == 0) continue;
     pieces.push_back({block.time, buffer.first(block.count * stream.format().bytes_per_sample())});

@@ -19,7 +19,6 @@ using namespace std::chrono_literals;
 constexpr Duration kReadTime = 2ms;
 /// While one batch goes to the disk the next is read, so the disk may stall for about this long.
 constexpr Duration kBatchTime = 250ms;
-constexpr int kEmptyReadsToGiveUp = 30;
 
 /// Writes batches of samples on another thread.
 class BatchWriter {
@@ -90,7 +89,7 @@ int record_radio(const RecordOptions& options) {
     const RxStream::Block block = stream.read(bytes);
     empty_reads = block.count == 0 && stream.is_paced() ? empty_reads + 1 : 0;
     if (empty_reads == kEmptyReadsToGiveUp) failure = "the radio delivers no samples";
-    if (block.error != 0) failure = std::string("the radio's stream failed with ") + stream_error_name(block.error);
+    if (block.error != 0) failure = describe_stream_error(block.error);
 
     // Zeros stand in for lost samples, so that what follows keeps its time.
     const SampleTime gap = std::min(block.time, total) - written;

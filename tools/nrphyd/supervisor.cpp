@@ -73,8 +73,7 @@ Ending Supervisor::watch(const std::function<void()>& poll, bool json) {
   }
   poll();
   report_troubles();
-  if (pipeline_.stream_error() != 0)
-    log_error(fmt::format("the radio's stream failed with {}", stream_error_name(pipeline_.stream_error())));
+  if (pipeline_.stream_error() != 0) log_error(describe_stream_error(pipeline_.stream_error()));
   print_summary(json);
   if (pipeline_.stream_error() != 0) return Ending::kFailed;
   return signalled ? Ending::kSignalled : Ending::kTimeIsUp;
