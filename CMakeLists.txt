@@ -1,8 +1,9 @@
 cmake_minimum_required(VERSION 3.25)
-project(nrphy VERSION 0.1.0 DESCRIPTION "A real-time 5G NR physical layer" LANGUAGES CXX)
+project(nrphy VERSION 0.1.0 DESCRIPTION "A real-time 5G NR physical layer" LANGUAGES C CXX)
 
 option(NRPHY_WERROR "Treat compiler warnings as errors" OFF)
 option(NRPHY_TESTS "Build the tests and benchmarks" ON)
+option(NRPHY_FUZZ "Build the libFuzzer targets, which needs Clang" OFF)
 set(NRPHY_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 
 include(tools/cmake/compiler.cmake)
@@ -10,6 +11,7 @@ include(tools/cmake/dependencies.cmake)
 
 add_subdirectory(phy)
 add_subdirectory(radio)
+add_subdirectory(mac_stub)
 add_subdirectory(config)
 add_subdirectory(tools)
 if(NRPHY_TESTS)

@@ -63,6 +63,10 @@ std::vector<int> core_list(Text text) {
   return cores;
 }
 
+Duration lead(Text text) {
+  return between<Duration>(parse_duration, std::chrono::microseconds(500), milliseconds(200), "0.5ms to 200ms")(text);
+}
+
 /// A frequency that may be given in hertz or as a raster number.
 template <typename ToFrequency>
 std::optional<Hertz> frequency_or_number(Reader& reader, Text key, Text number_key, int low, int high,
@@ -102,8 +106,7 @@ RealtimeConfig read_realtime(Reader& reader) {
   RealtimeConfig realtime;
   reader.read("realtime.cores", realtime.cores, core_list);
   reader.read("realtime.priority", realtime.priority, integer(0, 98));
-  reader.read("realtime.lead", realtime.lead,
-              between<Duration>(parse_duration, std::chrono::microseconds(500), milliseconds(200), "0.5ms to 200ms"));
+  reader.read("realtime.lead", realtime.lead, lead);
   reader.read("realtime.required", realtime.required, parse_boolean);
   reader.read("realtime.busy_poll", realtime.busy_poll, parse_boolean);
   return realtime;
@@ -162,6 +165,8 @@ Values read_values(Reader& reader) {
   values.config.radio = read_radio(reader);
   reader.read("radio.backoff", values.gnb.backoff_db, between(parse_decibels, 0.0, 60.0, "0dB to 60dB"));
   values.config.realtime = read_realtime(reader);
+  values.gnb.mac_lead = reader.get("mac.lead", lead).value_or(values.config.realtime.lead);
+  reader.read("mac.when_absent", values.gnb.mutes_without_mac, choice<bool>({{"ssb", false}, {"mute", true}}));
   reader.read("cell.pci", values.ue.pci, [](Text text) { return Pci{integer(0, Pci::kCount - 1)(text)}; });
   values.cell = read_cell(reader);
   values.cell.pci = values.ue.pci.value_or(Pci{});
@@ -194,7 +199,7 @@ UeConfig UeRole::at_rate(double sample_rate) const {
   UeConfig config = ue_config(plan, sample_rate, max_cfo_ppm);
   config.search.parallel = parallel;
   config.keep_searching = keep_searching;
-  config.pci = pci;
+  config.choice.pci = pci;
   return config;
 }
 

@@ -17,6 +17,15 @@ namespace nrphy {
 struct GnbRole {
   CellPlan cell;
   double backoff_db = GnbConfig::kDefaultBackoffDb;
+  /// The time that the MAC has for each slot.
+  Duration mac_lead{};
+  bool mutes_without_mac = false;
+
+  int mac_lead_slots() const {
+    return static_cast<int>((mac_lead * slots_per_subframe(cell.carrier.scs) - Duration(1)) /
+                            std::chrono::milliseconds(1)) +
+           1;
+  }
 };
 
 struct UeRole {
@@ -38,6 +47,7 @@ struct Config {
   /// What works but is unusual, each with its place in the file.
   std::vector<std::string> notes;
 
+  std::string_view role_name() const { return std::holds_alternative<GnbRole>(role) ? "gnb" : "ue"; }
   const Carrier& carrier() const;
 
   /// The usual rates that fit the carrier, rising.

@@ -1,6 +1,7 @@
 nrphy_library(nrphy_dsp
   SOURCES
-    dsp/fading.cpp dsp/fft.cpp dsp/gold.cpp dsp/interpolator.cpp dsp/noise.cpp dsp/qam.cpp dsp/resampler.cpp
+    dsp/fading.cpp dsp/fft.cpp dsp/gold.cpp dsp/interpolator.cpp dsp/noise.cpp dsp/qam.cpp dsp/qam_kernels.cpp
+    dsp/resampler.cpp
     dsp/sample_format.cpp dsp/simd.cpp dsp/text.cpp dsp/text_file.cpp dsp/tone_canceller.cpp dsp/units.cpp
     dsp/vector_ops.cpp
   PUBLIC fmt::fmt
@@ -10,12 +11,20 @@ nrphy_library(nrphy_coding
   SOURCES
     coding/crc.cpp coding/polar_code.cpp coding/polar_decoder.cpp coding/polar_design.cpp coding/polar_kernel.cpp
     coding/polar_reference.cpp
+    coding/ldpc_code.cpp coding/ldpc_decoder.cpp coding/ldpc_encoder.cpp coding/ldpc_rate_matching.cpp
+    coding/transport_codec.cpp coding/transport_format.cpp
   PUBLIC nrphy_dsp
   PRIVATE PkgConfig::highway)
 
 nrphy_library(nrphy_nr
   SOURCES
-    nr/channel_smoother.cpp nr/numerology.cpp nr/ofdm_modulator.cpp
+    nr/channel_smoother.cpp nr/numerology.cpp nr/ofdm_demodulator.cpp nr/ofdm_modulator.cpp
+    nr/downlink/downlink_monitor.cpp nr/downlink/sib1_reader.cpp nr/downlink/slot_receiver.cpp
+    nr/sib1/sib1_decoder.cpp nr/sib1/sib1_encoder.cpp
+    nr/pdcch/coreset.cpp nr/pdcch/dci.cpp nr/pdcch/pdcch.cpp nr/pdcch/pdcch_channel.cpp nr/pdcch/pdcch_receiver.cpp
+    nr/pdcch/pdcch_transmitter.cpp nr/pdcch/search_space.cpp
+    nr/pdsch/grant.cpp nr/pdsch/mcs.cpp nr/pdsch/pdsch.cpp nr/pdsch/pdsch_channel.cpp nr/pdsch/pdsch_receiver.cpp
+    nr/pdsch/pdsch_transmitter.cpp
     nr/cell/bands.cpp nr/cell/carrier.cpp nr/cell/cell_plan.cpp nr/cell/coreset0.cpp nr/cell/ssb_placement.cpp
     nr/cell/tdd_pattern.cpp
     nr/search/block_search.cpp nr/search/block_spectrum.cpp nr/search/cell_search.cpp nr/search/cell_tracker.cpp
@@ -24,8 +33,27 @@ nrphy_library(nrphy_nr
     nr/ssb/ssb_receiver.cpp nr/ssb/ssb_transmitter.cpp
   PUBLIC nrphy_coding)
 
+add_subdirectory(mac_link)
+
 nrphy_library(nrphy_roles SOURCES roles/gnb.cpp roles/ue.cpp PUBLIC nrphy_nr)
+
+nrphy_library(nrphy_links
+  SOURCES
+    roles/link/gnb_link.cpp roles/link/gnb_messages.cpp roles/link/role_link.cpp roles/link/ue_link.cpp
+    roles/link/wire.cpp
+  PUBLIC nrphy_roles nrphy_mac_server)
 
 # Lock-free pieces that need no DPDK, and then those that do.
 nrphy_library(nrphy_lockfree SOURCES realtime/doorbell.cpp realtime/statistics.cpp PUBLIC nrphy_dsp Threads::Threads)
 nrphy_library(nrphy_realtime SOURCES realtime/queues.cpp realtime/runtime.cpp PUBLIC nrphy_lockfree PRIVATE dpdk)
+
+if(NRPHY_FUZZ)
+  # What reads untrusted input guides the fuzzers. Signal processing runs under them too, but would only slow them.
+  foreach(target nrphy_links nrphy_mac_server)
+    target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
+  endforeach()
+  set_source_files_properties(
+    coding/transport_format.cpp nr/downlink/downlink_monitor.cpp nr/pdcch/coreset.cpp nr/pdcch/search_space.cpp
+    nr/pdsch/grant.cpp nr/pdsch/pdsch.cpp nr/sib1/sib1_decoder.cpp
+    PROPERTIES COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
+endif()

@@ -6,14 +6,15 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 add_compile_options(-O1)
 
 nrphy_library(test_support
-  SOURCES support/main.cpp support/plain_nr.cpp support/signals.cpp
-  PUBLIC nrphy_config nrphy_files GTest::gmock rapidcheck)
+  SOURCES support/main.cpp support/plain_ldpc.cpp support/plain_nr.cpp support/signals.cpp
+  PUBLIC nrphy_config nrphy_files nrphy_links nrphy_scheduler GTest::gmock rapidcheck)
 target_compile_definitions(test_support PUBLIC NRPHY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 function(nrphy_tests name label)
-  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES;HEADERS" ${ARGN})
   add_executable(${name} ${ARG_SOURCES})
   target_link_libraries(${name} PRIVATE test_support ${ARG_LIBRARIES})
+  target_precompile_headers(${name} PRIVATE <gmock/gmock.h> <complex> <filesystem> <random> ${ARG_HEADERS})
   add_dependencies(${name} nrsim)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${label})
 endfunction()
@@ -21,7 +22,9 @@ endfunction()
 nrphy_tests(unit_tests unit SOURCES
   config/config_test.cpp
   config/document_test.cpp
+  mac_stub/scheduler_test.cpp
   phy/coding/crc_test.cpp
+  phy/coding/ldpc_test.cpp
   phy/coding/polar_test.cpp
   phy/dsp/bits_test.cpp
   phy/dsp/channel_test.cpp
@@ -30,31 +33,50 @@ nrphy_tests(unit_tests unit SOURCES
   phy/nr/cell_plan_test.cpp
   phy/nr/cell_search_test.cpp
   phy/nr/ofdm_test.cpp
+  phy/nr/pdcch_test.cpp
+  phy/nr/pdsch_test.cpp
+  phy/nr/sib1_test.cpp
   phy/nr/ssb_test.cpp
+  phy/roles/gnb_link_test.cpp
   phy/roles/gnb_test.cpp
+  phy/roles/ue_link_test.cpp
   phy/roles/ue_test.cpp
   radio/files_test.cpp
   radio/nrsim_test.cpp
   radio/streams_test.cpp)
 
 nrphy_tests(thread_tests threads
-  SOURCES phy/realtime/lock_free_test.cpp radio/pipeline_test.cpp
-  LIBRARIES nrphy_pipeline)
+  SOURCES phy/mac_link/mac_link_test.cpp phy/realtime/lock_free_test.cpp radio/pipeline_test.cpp
+  LIBRARIES nrphy_pipeline nrphy-mac)
 
 nrphy_tests(conformance_tests conformance
-  SOURCES conformance/captures_test.cpp conformance/tables_test.cpp conformance/vectors_test.cpp support/process.cpp
-  LIBRARIES nlohmann_json::nlohmann_json)
+  SOURCES
+    conformance/captures_test.cpp conformance/downlink_vectors_test.cpp conformance/slot_captures_test.cpp
+    conformance/tables_test.cpp conformance/vectors_test.cpp support/process.cpp
+  LIBRARIES nlohmann_json::nlohmann_json
+  HEADERS <nlohmann/json.hpp>)
 
 add_library(realtime_guard SHARED system/realtime_guard.cpp)
 set_target_properties(realtime_guard PROPERTIES CXX_VISIBILITY_PRESET default)
 target_link_libraries(realtime_guard PRIVATE ${CMAKE_DL_LIBS})
 
 nrphy_tests(system_tests system
-  SOURCES system/daemon_test.cpp system/sensitivity_test.cpp system/tools_test.cpp support/process.cpp
-  LIBRARIES nlohmann_json::nlohmann_json)
+  SOURCES system/daemon_test.cpp system/mac_test.cpp system/sensitivity_test.cpp system/tools_test.cpp support/process.cpp
+  LIBRARIES nrphy-mac nlohmann_json::nlohmann_json
+  HEADERS <nlohmann/json.hpp>)
 target_compile_definitions(system_tests PRIVATE NRPHY_REALTIME_GUARD="$<TARGET_FILE:realtime_guard>")
 
 foreach(target conformance_tests system_tests)
   target_compile_definitions(${target} PRIVATE NRPHY_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
-  add_dependencies(${target} nrphy nrphyd nrphy-bench realtime_guard)
+  add_dependencies(${target} nrphy nrphyd nrphy-mac-stub nrphy-bench realtime_guard)
 endforeach()
+
+if(NRPHY_FUZZ)
+  foreach(name mac_link sib1)
+    add_executable(${name}_fuzzer fuzz/${name}_fuzzer.cpp)
+    target_link_libraries(${name}_fuzzer PRIVATE nrphy_links nrphy_scheduler)
+    target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
+    add_test(NAME ${name}_fuzzer COMMAND ${name}_fuzzer -seed=1 -max_len=400 -max_total_time=8)
+    set_tests_properties(${name}_fuzzer PROPERTIES LABELS fuzz)
+  endforeach()
+endif()

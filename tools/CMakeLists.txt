@@ -1,17 +1,27 @@
 nrphy_library(nrphy_program
-  SOURCES common/log.cpp common/program.cpp common/record.cpp common/ssb_output.cpp common/stop_signals.cpp
-  PUBLIC nrphy_config
+  SOURCES
+    common/downlink_output.cpp common/log.cpp common/program.cpp common/record.cpp common/ssb_output.cpp
+    common/stop_signals.cpp
+  PUBLIC nrphy_nr
   PRIVATE spdlog::spdlog nlohmann_json::nlohmann_json)
 target_compile_definitions(nrphy_program PUBLIC NRPHY_VERSION="${PROJECT_VERSION}")
 
-add_executable(nrphyd nrphyd/check.cpp nrphyd/daemon.cpp nrphyd/main.cpp nrphyd/supervisor.cpp nrphyd/ue_output.cpp)
-target_link_libraries(nrphyd PRIVATE nrphy_program nrphy_pipeline CLI11::CLI11)
+add_executable(nrphyd nrphyd/check.cpp nrphyd/daemon.cpp nrphyd/mac_port.cpp nrphyd/main.cpp
+  nrphyd/runtime_directory.cpp nrphyd/supervisor.cpp nrphyd/ue_output.cpp)
+target_link_libraries(nrphyd PRIVATE nrphy_program nrphy_config nrphy_links nrphy_pipeline CLI11::CLI11)
 add_dependencies(nrphyd nrsim)
 
-add_executable(nrphy nrphy/band_scan.cpp nrphy/generate.cpp nrphy/main.cpp nrphy/record_radio.cpp nrphy/scan.cpp
-  nrphy/scan_output.cpp)
-target_link_libraries(nrphy PRIVATE nrphy_program nrphy_files CLI11::CLI11)
+add_executable(nrphy nrphy/band_scan.cpp nrphy/generate.cpp nrphy/main.cpp nrphy/pcap_writer.cpp nrphy/record_radio.cpp
+  nrphy/scan.cpp nrphy/scan_output.cpp)
+target_link_libraries(nrphy PRIVATE
+  nrphy_program nrphy_config nrphy_files nrphy_links nrphy_scheduler CLI11::CLI11 PkgConfig::pcap)
 add_dependencies(nrphy nrsim)
+
+add_executable(nrphy-mac-stub nrphy-mac-stub/main.cpp)
+target_link_libraries(nrphy-mac-stub PRIVATE nrphy_program nrphy_stub CLI11::CLI11)
+
+# Reading a command line need not be fast, and CLI11 takes long to optimise.
+set_source_files_properties(nrphyd/main.cpp nrphy/main.cpp nrphy-mac-stub/main.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 if(NRPHY_TESTS)
   add_subdirectory(bench)

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cassert>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <span>
 
 namespace nrphy {
@@ -51,6 +53,28 @@ constexpr Word reverse_bits(Word value, unsigned count) noexcept {
   value = ((value & 0x3333333333333333) << 2) | ((value >> 2) & 0x3333333333333333);
   value = ((value & 0x5555555555555555) << 1) | ((value >> 1) & 0x5555555555555555);
   return count == 0 ? 0 : value >> (kWordBits - count);
+}
+
+/// Packs bytes, which the standard sends most significant bit first. The rest of the last word is zero.
+inline void pack_bytes(std::span<const std::uint8_t> bytes, BitSpan bits) noexcept {
+  static_assert(std::endian::native == std::endian::little);
+  for (std::size_t done = 0; done < bytes.size(); done += sizeof(Word)) {
+    Word word = 0;
+    if (bytes.size() - done >= sizeof(Word)) {
+      std::memcpy(&word, &bytes[done], sizeof(Word));
+    } else {
+      std::memcpy(&word, &bytes[done], bytes.size() - done);
+    }
+    bits[done / sizeof(Word)] = __builtin_bswap64(reverse_bits(word, kWordBits));
+  }
+}
+
+/// The inverse of pack_bytes(), until `bytes` is full.
+inline void unpack_bytes(ConstBitSpan bits, std::span<std::uint8_t> bytes) noexcept {
+  for (std::size_t done = 0; done < bytes.size(); done += sizeof(Word)) {
+    const Word word = __builtin_bswap64(reverse_bits(bits[done / sizeof(Word)], kWordBits));
+    std::memcpy(&bytes[done], &word, std::min(sizeof(Word), bytes.size() - done));
+  }
 }
 
 /// Fills a bit string from its start. The rest of the last word that it reaches is zero.

@@ -18,6 +18,21 @@ class GoldSequence {
     for (Word& word : bits) word = next();
   }
 
+  /// Like fill(), but it first drops `skipped` bits. The sequence cannot be continued afterwards.
+  void fill_after(std::size_t skipped, BitSpan bits) noexcept {
+    for (std::size_t i = 0; i < skipped / kWordBits; ++i) next();
+    Bits<2 * kWordBits> window = {0, next()};
+    for (Word& word : bits) {
+      window = {window[1], next()};
+      word = read_bits(window, skipped % kWordBits, kWordBits);
+    }
+  }
+
+  /// XORs the next bits into whole words.
+  void scramble(BitSpan bits) noexcept {
+    for (Word& word : bits) word ^= next();
+  }
+
  private:
   Bits<128> x1_;
   Bits<128> x2_{};

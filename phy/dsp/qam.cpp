@@ -15,9 +15,45 @@ alignas(kCacheLine) constexpr auto kQpskOfByte = [] {
   return table;
 }();
 
+/// The constellation, indexed by a symbol's bits in packed order.
+template <int kBits>
+constexpr auto kConstellation = [] {
+  std::array<std::array<float, 2>, 1U << kBits> points{};
+  for (unsigned index = 0; index < points.size(); ++index) {
+    for (int axis = 0; axis < 2; ++axis) {
+      int level = 0;
+      for (int bit = kBits - 2, step = 1; bit >= 0; bit -= 2, step *= 2)
+        level = (((index >> (bit + axis)) & 1U) != 0 ? -1 : 1) * (step - level);
+      points[index][axis] = static_cast<float>(level) * qam_level(kBits);
+    }
+  }
+  return points;
+}();
+
+template <int kBits>
+void map_symbols(ConstBitSpan bits, std::size_t first, std::span<Sample> out) noexcept {
+  constexpr std::size_t kPerWord = kWordBits / kBits;
+  const auto map_word = [&](std::size_t done, std::size_t count) {
+    Word word = read_bits(bits, kBits * (first + done), kBits * count);
+    for (std::size_t i = 0; i < count; ++i, word >>= kBits) {
+      const auto& [real, imag] = kConstellation<kBits>[word & low_bits(kBits)];
+      out[done + i] = {real, imag};
+    }
+  };
+  std::size_t done = 0;
+  for (; done + kPerWord <= out.size(); done += kPerWord) map_word(done, kPerWord);
+  if (done < out.size()) map_word(done, out.size() - done);
+}
+
 }  // namespace
 
-void QpskComb::map(std::size_t first_group, std::span<Sample> out) const noexcept {
+void map_qam(ConstBitSpan bits, int modulation_bits, std::size_t first, std::span<Sample> out) noexcept {
+  assert(is_modulation_order(modulation_bits));
+  constexpr std::array kMappers = {map_symbols<2>, map_symbols<4>, map_symbols<6>, map_symbols<8>};
+  kMappers[modulation_bits / 2 - 1](bits, first, out);
+}
+
+void QpskComb::map(std::size_t first_group, std::size_t first_pilot, std::span<Sample> out) const noexcept {
   constexpr std::size_t kGroupsPerWord = kWordBits / 6;
   const unsigned pilot_shift = 2 * pilot_offset;
   const Word below_pilot = low_bits(pilot_shift);
@@ -26,7 +62,7 @@ void QpskComb::map(std::size_t first_group, std::span<Sample> out) const noexcep
   for (std::size_t done = 0; done < groups; done += kGroupsPerWord) {
     const auto count = static_cast<unsigned>(std::min(kGroupsPerWord, groups - done));
     Word data_bits = read_bits(data, 6 * (first_group + done), 6 * count);
-    Word pilot_bits = read_bits(pilots, 2 * (first_group + done), 2 * count);
+    Word pilot_bits = read_bits(pilots, 2 * (first_pilot + done), 2 * count);
     for (unsigned i = 0; i < count; ++i, data_bits >>= 6, pilot_bits >>= 2) {
       const Word byte =
           (data_bits & below_pilot) | ((pilot_bits & 3U) << pilot_shift) | ((data_bits & above_pilot) << 2);
@@ -49,13 +85,6 @@ void demap_qpsk(std::span<const Sample> matched, std::span<Llr> llrs) noexcept {
   }
   for (std::size_t i = 0; i < parts.size(); ++i) {
     llrs[i] = static_cast<Llr>(std::rint(std::clamp(scale * parts[i], -kLimit, kLimit)));
-  }
-}
-
-void descramble(std::span<Llr> llrs, ConstBitSpan sequence) noexcept {
-  for (std::size_t i = 0; i < llrs.size(); ++i) {
-    const int flip = -static_cast<int>(bit_at(sequence, i));
-    llrs[i] = static_cast<Llr>((llrs[i] ^ flip) - flip);
   }
 }
 

@@ -21,9 +21,27 @@ struct QpskComb {
   ConstBitSpan pilots;  ///< 2 bits for each group
   int pilot_offset;     ///< the pilot's place in its group, 0 to 3
 
-  /// Writes whole groups, from `first_group` on, until `out` is full.
-  void map(std::size_t first_group, std::span<Sample> out) const noexcept;
+  /// Writes whole groups until `out` is full, with the data of `first_group` and the pilot `first_pilot` first.
+  void map(std::size_t first_group, std::size_t first_pilot, std::span<Sample> out) const noexcept;
 };
+
+/// The bits of a symbol: 2 for QPSK, 4, 6, or 8 for 256QAM.
+constexpr bool is_modulation_order(int bits) noexcept { return bits >= 2 && bits <= 8 && bits % 2 == 0; }
+
+/// The smallest I or Q value of a constellation at unit mean power: the root of 1/2, 1/10, 1/42 and 1/170.
+constexpr float qam_level(int modulation_bits) noexcept {
+  return std::array{0.70710678F, 0.31622777F, 0.15430335F, 0.07669650F}[modulation_bits / 2 - 1];
+}
+
+/// Fills `out` with the symbols from number `first` on, at unit mean power (TS 38.211 5.1.3 to 5.1.6).
+void map_qam(ConstBitSpan bits, int modulation_bits, std::size_t first, std::span<Sample> out) noexcept;
+
+/// A soft bit of this size stands for a likelihood ratio of e, wherever the noise is known.
+inline constexpr float kLlrUnit = 8;
+
+/// Max-log soft bits in kLlrUnit, for symbols that arrived as `channel` times the sent one, plus noise of this power.
+void demap_qam(std::span<const Sample> received, std::span<const Sample> channel, float noise_power,
+               int modulation_bits, std::span<Llr> llrs) noexcept;
 
 /// Soft bits of QPSK symbols that were multiplied by the conjugate of their channel. The scale is set by their mean
 /// magnitude, which suits min-sum decoders and needs no noise estimate.

@@ -55,6 +55,8 @@ Duration parse_duration(std::string_view text);
 double parse_decibels(std::string_view text);
 /// "20ppm", "20".
 double parse_ppm(std::string_view text);
+/// From 0 to 1: "0.25", "25%".
+double parse_fraction(std::string_view text);
 /// Decimal, or hexadecimal after "0x".
 std::int64_t parse_integer(std::string_view text);
 /// true, yes, on or 1; false, no, off or 0.

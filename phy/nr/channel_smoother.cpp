@@ -28,7 +28,29 @@ ChannelSmoother::Total ChannelSmoother::windowed(int subcarrier, int width) cons
           scale * (high.count + beyond * slope_.count - 2 * centre.count + low.count)};
 }
 
-void ChannelSmoother::estimate(std::span<const Sample> sums, std::span<const float> counts) noexcept {
+int ChannelSmoother::best_width(std::span<const Sample> sums, std::span<const float> counts) const noexcept {
+  double least_error = std::numeric_limits<double>::infinity();
+  int best = 4 * size_;
+  for (int width = best; width >= kNarrowestWidth; width = std::min(width, size_) / 2) {
+    double error = 0;
+    for (int k = 0; k < size_; ++k) {
+      if (counts[k] <= 0) continue;
+      const Total total = windowed(k, width);
+      const Sample predicted = mean(total.sum - std::complex<double>(sums[k]), total.count - counts[k]);
+      error += std::norm(sums[k] - counts[k] * predicted) / counts[k];
+    }
+    // The error has one valley; well past it, narrower windows only add noise.
+    if (error > 1.03 * least_error) break;
+    if (error < least_error) {
+      least_error = error;
+      best = width;
+    }
+  }
+  return best;
+}
+
+void ChannelSmoother::estimate(std::span<const Sample> sums, std::span<const float> counts,
+                               std::optional<int> width) noexcept {
   assert(sums.size() <= channel_.size() && counts.size() == sums.size());
   size_ = static_cast<int>(sums.size());
   slope_ = {};
@@ -36,28 +58,11 @@ void ChannelSmoother::estimate(std::span<const Sample> sums, std::span<const flo
     slope_ = {slope_.sum + std::complex<double>(sums[k]), slope_.count + counts[k]};
     ramps_[k + 1] = {ramps_[k].sum + slope_.sum, ramps_[k].count + slope_.count};
   }
-  const auto without_own = [&](Total total, int k) {
-    return mean(total.sum - std::complex<double>(sums[k]), total.count - counts[k]);
-  };
-
-  double least_error = std::numeric_limits<double>::infinity();
-  width_ = 4 * size_;
-  for (int width = width_; width >= kNarrowestWidth; width = std::min(width, size_) / 2) {
-    double error = 0;
-    for (int k = 0; k < size_; ++k) {
-      if (counts[k] > 0) error += std::norm(sums[k] - counts[k] * without_own(windowed(k, width), k)) / counts[k];
-    }
-    // The error has one valley; well past it, narrower windows only add noise.
-    if (error > 1.03 * least_error) break;
-    if (error < least_error) {
-      least_error = error;
-      width_ = width;
-    }
-  }
+  width_ = width ? *width : best_width(sums, counts);
   for (int k = 0; k < size_; ++k) {
     const Total total = windowed(k, width_);
     channel_[k] = mean(total.sum, total.count);
-    predicted_[k] = without_own(total, k);
+    predicted_[k] = mean(total.sum - std::complex<double>(sums[k]), total.count - counts[k]);
   }
 }
 

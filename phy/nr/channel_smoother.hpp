@@ -1,6 +1,7 @@
 #pragma once
 
 #include <complex>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -17,8 +18,9 @@ class ChannelSmoother {
   explicit ChannelSmoother(std::size_t max_subcarriers);
 
   /// For each subcarrier, `sums` adds up its received pilots, each times the conjugate of the sent one, and `counts`
-  /// says how many there were.
-  void estimate(std::span<const Sample> sums, std::span<const float> counts) noexcept;
+  /// says how many there were. A `width` that is known already saves the search for one.
+  void estimate(std::span<const Sample> sums, std::span<const float> counts,
+                std::optional<int> width = std::nullopt) noexcept;
 
   /// The window's half width, in subcarriers: a measure of the coherence bandwidth.
   int width() const noexcept { return width_; }
@@ -36,6 +38,7 @@ class ChannelSmoother {
 
   /// The pilots under a window, weighted from 1 at its centre down to 0 at `width` away.
   Total windowed(int subcarrier, int width) const noexcept;
+  int best_width(std::span<const Sample> sums, std::span<const float> counts) const noexcept;
 
   int size_ = 0;
   int width_ = 0;

@@ -39,6 +39,14 @@ struct Slot {
   constexpr int in_subframe() const noexcept { return static_cast<int>(count % slots_per_subframe(scs)); }
 };
 
+constexpr double slot_seconds(Scs scs) noexcept { return 1e-3 / slots_per_subframe(scs); }
+
+/// From the start of a subframe to the end of a symbol's prefix (TS 38.211 5.3.1). Symbols may run on past its end.
+constexpr double body_seconds(Scs scs, int symbol) noexcept {
+  const int longer_prefixes = symbol / (symbols_per_subframe(scs) / 2) + 1;
+  return (137.0 * symbol + 9) / (128 * spacing(scs).value()) + longer_prefixes / 1.92e6;
+}
+
 /// Where OFDM symbols lie in a sample stream (TS 38.211 5.3.1, normal cyclic prefix). Symbols count from the start of
 /// a subframe, and may run on past its end.
 class SymbolTiming {

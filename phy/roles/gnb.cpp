@@ -32,6 +32,7 @@ OfdmConfig ssb_ofdm(const GnbConfig& config) {
 Gnb::Gnb(const GnbConfig& config)
     : cell_(config.cell),
       ssb_(cell_.pci, cell_.l_max),
+      pdsch_(cell_.carrier.resource_blocks),
       carrier_{ResourceGrid(kSymbolsPerSlot, cell_.carrier.subcarriers()), OfdmModulator(carrier_ofdm(config))} {
   if (cell_.ssb_scs() == scs()) return;
   const int symbols = symbols_per_subframe(cell_.ssb_scs()) / slots_per_subframe(scs());
@@ -39,42 +40,41 @@ Gnb::Gnb(const GnbConfig& config)
   ssb_samples_.resize(slot_length());
 }
 
-bool Gnb::write_ssbs(Slot slot, ResourceGrid& grid, int subcarrier) noexcept {
-  const int slots_per_half_frame = slots_per_frame(scs()) / 2;
-  const std::int64_t half_frame = slot.count / slots_per_half_frame;
-  if (half_frame % (cell_.ssb_period_ms / 5) != 0) return false;
-
-  bool any = false;
-  const int slot_start = slot.in_frame() % slots_per_half_frame * grid.symbols();
-  for (int index = 0; index < cell_.l_max; ++index) {
-    const int symbol = ssb_first_symbol(cell_.ssb.location.burst_case, index) - slot_start;
-    if (!cell_.sends_ssb(index) || symbol < 0 || symbol >= grid.symbols()) continue;
-    ssb_.write(cell_.mib, {slot.sfn(), static_cast<int>(half_frame % 2), index}, grid, {symbol, subcarrier});
-    any = true;
-  }
-  return any;
+void Gnb::write_ssbs(const SlotPlan& plan, ResourceGrid& grid, int subcarrier) noexcept {
+  if (ssb_.pci() != plan.pci) ssb_.change_cell(plan.pci, cell_.l_max);
+  const int half_frame = 2 * plan.slot.in_frame() / slots_per_frame(scs());
+  for (const auto& [place, mib] : plan.ssbs)
+    ssb_.write(mib, {plan.slot.sfn(), half_frame, place.index}, grid, {place.first_symbol, subcarrier});
 }
 
-void Gnb::build_slot(std::int64_t slot_count, std::span<Sample> out) noexcept {
-  const Slot slot{scs(), slot_count};
-  if (slot_count != next_slot_) carrier_.modulator.restart();
-  next_slot_ = slot_count + 1;
+void Gnb::build_slot(std::int64_t slot, std::span<Sample> out) noexcept {
+  bare_slot_.reset(cell_, slot);
+  build_slot(bare_slot_, out);
+}
+
+void Gnb::build_slot(const SlotPlan& plan, std::span<Sample> out) noexcept {
+  const Slot slot = plan.slot;
+  if (slot.count != next_slot_) carrier_.modulator.restart();
+  next_slot_ = slot.count + 1;
 
   carrier_.grid.clear();
   if (!ssb_layer_) {
     const Hertz above_edge = cell_.ssb.location.frequency - cell_.carrier.lowest_subcarrier();
-    write_ssbs(slot, carrier_.grid, static_cast<int>(above_edge / spacing(scs())) - kSsbSubcarriers / 2);
+    write_ssbs(plan, carrier_.grid, static_cast<int>(above_edge / spacing(scs())) - kSsbSubcarriers / 2);
+  }
+  for (const Pdcch& pdcch : plan.pdcchs) pdcch_.write(pdcch, slot, carrier_.grid);
+  for (const auto& [pdsch, block] : plan.pdschs) {
+    if (!block.empty()) pdsch_.write(pdsch, block, slot, carrier_.grid);
   }
   carrier_.modulator.modulate(carrier_.grid, slot.in_subframe() * kSymbolsPerSlot, out);
 
-  if (ssb_layer_) {
-    auto& [grid, modulator] = *ssb_layer_;
-    grid.clear();
-    // No block ends on a slot's last symbol, so no taper reaches into a slot that is skipped here.
-    if (!write_ssbs(slot, grid, 0)) return;
-    modulator.modulate(grid, slot.in_subframe() * grid.symbols(), ssb_samples_);
-    add_scaled(ssb_samples_, 1, out);
-  }
+  // No block ends on a slot's last symbol, so no taper reaches into a slot that is skipped here.
+  if (!ssb_layer_ || plan.ssbs.empty()) return;
+  auto& [grid, modulator] = *ssb_layer_;
+  grid.clear();
+  write_ssbs(plan, grid, 0);
+  modulator.modulate(grid, slot.in_subframe() * grid.symbols(), ssb_samples_);
+  add_scaled(ssb_samples_, 1, out);
 }
 
 }  // namespace nrphy

@@ -5,7 +5,10 @@
 
 #include "phy/nr/cell/cell_plan.hpp"
 #include "phy/nr/ofdm_modulator.hpp"
+#include "phy/nr/pdcch/pdcch_transmitter.hpp"
+#include "phy/nr/pdsch/pdsch_transmitter.hpp"
 #include "phy/nr/ssb/ssb_transmitter.hpp"
+#include "phy/roles/slot_plan.hpp"
 
 namespace nrphy {
 
@@ -27,7 +30,10 @@ class Gnb {
   Scs scs() const noexcept { return cell_.carrier.scs; }
   int slot_length() const noexcept { return carrier_.modulator.timing().slot_length(); }
 
-  /// Writes the slot_length() samples of a slot, counted from SFN 0. Slots may be skipped.
+  /// Writes the slot_length() samples of a slot. Slots may be skipped.
+  void build_slot(const SlotPlan& plan, std::span<Sample> out) noexcept;
+
+  /// The same for a slot, counted from SFN 0, that has only the cell's SSBs.
   void build_slot(std::int64_t slot, std::span<Sample> out) noexcept;
 
  private:
@@ -37,11 +43,13 @@ class Gnb {
     OfdmModulator modulator;
   };
 
-  /// Returns whether the slot has any.
-  bool write_ssbs(Slot slot, ResourceGrid& grid, int subcarrier) noexcept;
+  void write_ssbs(const SlotPlan& plan, ResourceGrid& grid, int subcarrier) noexcept;
 
   CellPlan cell_;
+  SlotPlan bare_slot_;
   SsbTransmitter ssb_;
+  PdcchTransmitter pdcch_;
+  PdschTransmitter pdsch_;
   Layer carrier_;
   /// Only for an SSB whose spacing is not the carrier's.
   std::optional<Layer> ssb_layer_;

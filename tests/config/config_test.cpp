@@ -58,8 +58,9 @@ TEST(Config, EveryKeyReachesItsField) {
   const RealtimeConfig& realtime = config.realtime;
   EXPECT_EQ(std::tie(realtime.cores, realtime.priority, realtime.lead, realtime.required, realtime.busy_poll),
             std::tuple(std::vector{2, 3}, 70, 2ms, true, true));
-  const auto& [cell, backoff_db] = std::get<GnbRole>(config.role);
-  EXPECT_EQ(backoff_db, 15);
+  const auto& gnb = std::get<GnbRole>(config.role);
+  const CellPlan& cell = gnb.cell;
+  EXPECT_EQ(std::tuple(gnb.backoff_db, gnb.mac_lead_slots()), std::tuple(15, 4));
   EXPECT_EQ(cell.ssb.location.frequency, 3488160_kHz);
   EXPECT_EQ(std::tie(cell.ssb_mask, cell.ssb_period_ms), std::tuple(0b1010, 10));
   EXPECT_EQ(cell.mib, (Mib{Scs::k30kHz, 0, 3, 5, 4, true, false}));
@@ -68,7 +69,7 @@ TEST(Config, EveryKeyReachesItsField) {
   const Config ue = read_config(document_of(
       example_config("ue.yaml"), {"cell.pci=5", "search.max_cfo=2ppm", "search.parallel=4", "search.continuous=true"}));
   const UeConfig engine = std::get<UeRole>(ue.role).at_rate(23.04e6);
-  EXPECT_EQ(std::tie(engine.pci, engine.search.parallel, engine.keep_searching), std::tuple(Pci{5}, 4U, true));
+  EXPECT_EQ(std::tie(engine.choice.pci, engine.search.parallel, engine.keep_searching), std::tuple(Pci{5}, 4U, true));
   EXPECT_NEAR(engine.search.targets.front().tolerance_hz, 6979.2, 0.1);
 }
 

@@ -19,10 +19,27 @@ class Captures : public Conformance {
       EXPECT_NEAR(found[i]["sample"], expected["pss_sample"], 4 * recording["sample_rate"].get<double>() / 15.36e6);
       EXPECT_NEAR(found[i]["offset_hz"], expected["ssb_offset_hz"], 300);
     }
+    if (!found.empty()) expect_its_dci_and_sib1(recording, outcome);
+  }
+
+  static void expect_its_dci_and_sib1(const Json& recording, const Outcome& outcome) {
+    const bool has_sib1 = recording.contains("pdsch") && recording["pdsch"]["crc_ok"];
+    ASSERT_EQ(outcome.records("dci").size(), recording.count("dci"));
+    ASSERT_EQ(outcome.records("sib1").size(), has_sib1 ? 1U : 0U);
+    for (const Json& dci : outcome.records("dci")) {
+      for (const char* field : {"aggregation_level", "cce", "slot"}) EXPECT_EQ(dci[field], recording["dci"][field]);
+      EXPECT_EQ(dci["bits"], recording["dci"]["dci_bits"]);
+      if (has_sib1) {
+        EXPECT_EQ(outcome.records("sib1")[0]["hex"], recording["pdsch"]["tb_hex"]);
+      } else {
+        EXPECT_EQ(outcome.records("no_sib1").at(0)["reason"],
+                  recording.contains("pdsch") ? "crc_failed" : "outside_band");
+      }
+    }
   }
 };
 
-TEST_F(Captures, ScanReportsExactlyTheSsbsOfEveryRecording) {
+TEST_F(Captures, ScanReportsExactlyTheSsbsDcisAndSib1sOfEveryRecording) {
   for (const Json& recording : cases("captures/expected.json"))
     expect_exactly_its_ssbs(recording, path("captures/") + recording["file"].get<std::string>());
 }

@@ -1,5 +1,7 @@
 #include "phy/coding/polar_tables.hpp"
 #include "phy/nr/cell/coreset0.hpp"
+#include "phy/nr/pdcch/search_space.hpp"
+#include "phy/nr/pdsch/grant.hpp"
 #include "tests/conformance/shared_data.hpp"
 
 namespace nrphy {
@@ -30,6 +32,35 @@ TEST_F(Tables, PolarTablesAreTheStandards) {
   EXPECT_TRUE(holds("polar_reliability_sequence.txt", kPolarSequence));
   EXPECT_TRUE(holds("polar_input_interleaver.txt", kPolarInputInterleaver));
   EXPECT_TRUE(holds("polar_subblock_interleaver.txt", kPolarSubBlockInterleaver));
+}
+
+TEST_F(Tables, SharedChannelTablesAreTheStandards) {
+  for (int table = 1; table <= 3; ++table) {
+    for (const std::string& line : lines("tables/pdsch_mcs_table" + std::to_string(table) + ".csv")) {
+      const std::vector<std::string> row = split(line, ",");
+      if (row[0] == "mcs") continue;
+      const Mcs mcs = mcs_of(static_cast<McsTable>(table), std::stoi(row[0]));
+      EXPECT_EQ(std::pair(mcs.modulation_bits, mcs.rate.value / 10.0), std::pair(std::stoi(row[1]), std::stod(row[2])));
+    }
+  }
+  std::set<int> small_blocks;
+  for (int rate = 1; rate <= 3824; ++rate) small_blocks.insert(8 * transport_block_bytes(128, 40, {2, {rate}}));
+  EXPECT_TRUE(holds("tbs_table.txt", small_blocks));
+  for (const std::vector<int>& row : rows("pdsch_default_tdra_a.csv")) {
+    EXPECT_EQ(default_time_allocations(row[1])[row[0] - 1],
+              (TimeAllocation{static_cast<MappingType>(row[2]), {row[4], row[5]}}));
+  }
+  for (const std::vector<int>& row : rows("ldpc_lifting_sizes.csv")) EXPECT_EQ(lifting_size_from(row[0]), row[0]);
+}
+
+TEST_F(Tables, Type0OccasionsAreTheStandards) {
+  for (const std::vector<int>& row : rows("searchspace0_fr1.csv")) {
+    for (int i = 0; i < 8; ++i) {
+      const SearchSpace space = type0_search_space({.symbols = 3}, Scs::k15kHz, row[0], i);
+      EXPECT_EQ(space.offset, (row[1] + i * row[3] / 2) % 20);
+      EXPECT_EQ(space.first_symbols, 1 << (row[4 + i % 2] < 0 ? 3 : row[4 + i % 2]));
+    }
+  }
 }
 
 TEST_F(Tables, BandsAndRastersAreTheStandards) {

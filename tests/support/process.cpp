@@ -74,13 +74,15 @@ void Process::signal(int number) const {
   if (pid_ != 0) kill(pid_, number);
 }
 
-bool Process::prints(const std::string& text, int count) const {
-  return eventually(60s, [&] {
-    const std::string all = contents_of(directory_ / "out") + contents_of(directory_ / "err");
-    int seen = 0;
-    for (std::size_t at = all.find(text); at != std::string::npos; at = all.find(text, at + 1)) ++seen;
-    return seen >= count;
-  });
+std::size_t Process::count(const std::string& text) const {
+  const std::string all = contents_of(directory_ / "out") + contents_of(directory_ / "err");
+  std::size_t seen = 0;
+  for (std::size_t at = all.find(text); at != std::string::npos; at = all.find(text, at + 1)) ++seen;
+  return seen;
+}
+
+bool Process::prints(const std::string& text, std::size_t times) const {
+  return eventually(60s, [&] { return count(text) >= times; });
 }
 
 Outcome Process::finish() {

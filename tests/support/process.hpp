@@ -30,8 +30,11 @@ class Process {
 
   void signal(int number) const;
 
-  /// Waits, for a minute at most, until either output has `text` for the `count`th time.
-  bool prints(const std::string& text, int count = 1) const;
+  /// How often both outputs have `text` so far.
+  std::size_t count(const std::string& text) const;
+
+  /// Waits, for a minute at most, until either output has `text` this many `times`.
+  bool prints(const std::string& text, std::size_t times = 1) const;
 
   /// Waits for two minutes at most.
   Outcome finish();

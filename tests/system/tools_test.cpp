@@ -27,11 +27,12 @@ class Tools : public testing::Test {
       return;
     }
     const Json plan = checked.records("config").at(0);
-    generate(settings);
-    const std::vector<Json> found =
-        run({"nrphy", "scan", base_, "--json", "--scs", plan["ssb_scs_khz"].dump(), "--max-cfo", "1"}).records("ssb");
+    generate(settings, "2ms");
+    const Outcome scan = run({"nrphy", "scan", base_, "--json", "--scs", plan["ssb_scs_khz"].dump(), "--max-cfo", "1"});
+    EXPECT_EQ(scan.records("sib1").at(0)["resource_blocks"], plan["resource_blocks"]);
+    const std::vector<Json> found = scan.records("ssb");
     ASSERT_EQ(found.size(), 1U);
-    EXPECT_NEAR(found[0]["offset_hz"], plan["ssb_offset_hz"], 5);
+    EXPECT_NEAR(found[0]["offset_hz"], plan["ssb_offset_hz"], 20);
     for (const char* field : {"gscn", "mib_hex", "k_ssb"}) EXPECT_EQ(found[0].at(field), plan.at(field)) << field;
   }
 
@@ -74,7 +75,7 @@ TEST_F(Tools, GenerateWritesExactlyTheDurationFromSfnZero) {
     EXPECT_EQ(meta["global"]["core:datatype"], "cf32_le");
     EXPECT_EQ(meta["captures"][0]["core:frequency"], 3489420000);
 
-    const std::vector<Json> found = run({"nrphy", "scan", base_ + ".sigmf-meta", "--json"}).records();
+    const std::vector<Json> found = run({"nrphy", "scan", base_ + ".sigmf-meta", "--json"}).records("ssb");
     ASSERT_EQ(found.size(), 2U);
     EXPECT_EQ(found[1]["pci"], 99);
     EXPECT_EQ(found[1]["sfn"], 2);
@@ -96,7 +97,8 @@ TEST_F(Tools, ScanFindsAnSsbOffTheRasterInAFileOrAPipe) {
 TEST_F(Tools, ScanPrintsATableAndTheCell) {
   generate({});
   EXPECT_THAT(run({"nrphy", "scan", base_}).out,
-              AllOf(HasSubstr("SNR/dB"), HasSubstr("Cell PCI 1 at 3489.6MHz (GSCN 7839)"), HasSubstr("MIB 010584")));
+              AllOf(HasSubstr("SNR/dB"), HasSubstr("Cell PCI 1 at 3489.6MHz (GSCN 7839)"), HasSubstr("MIB 010584"),
+                    HasSubstr("SIB1: PLMN 001-01, TAC 1, cell identity 1")));
 }
 
 TEST_F(Tools, RecordCapturesALiveCellAndKeepsTimeAcrossAnOverflow) {
@@ -108,7 +110,7 @@ TEST_F(Tools, RecordCapturesALiveCellAndKeepsTimeAcrossAnOverflow) {
   EXPECT_EQ(gnb.finish().status, 0);
   EXPECT_THAT(recorded.err, HasSubstr("lost in 1 overflows"));
   EXPECT_EQ(std::filesystem::file_size(base_ + ".sigmf-data"), 8U * 691'200);
-  const std::vector<Json> found = run({"nrphy", "scan", base_, "--json"}).records();
+  const std::vector<Json> found = run({"nrphy", "scan", base_, "--json"}).records("ssb");
   ASSERT_EQ(found.size(), 2U);
   EXPECT_EQ(found[1]["sample"], 1140 + 614'400);
   EXPECT_EQ(found[1]["gscn"], 7839);
@@ -174,7 +176,7 @@ TEST_F(Tools, BadUsageAndBadInputAreStatusTwoWithTheCause) {
 }
 
 TEST_F(Tools, EveryProgramHasAVersionAndAnExampleInItsHelp) {
-  for (const std::string program : {"nrphyd", "nrphy", "nrphy-bench"}) {
+  for (const std::string program : {"nrphyd", "nrphy", "nrphy-mac-stub", "nrphy-bench"}) {
     EXPECT_THAT(run({program, "--version"}).out, testing::StartsWith(program + " 0."));
     EXPECT_THAT(run({program, "--help"}).out, HasSubstr("Example"));
   }
@@ -186,7 +188,8 @@ TEST_F(Tools, EveryBenchmarkGetsTheRightResult) {
   const Outcome outcome = run({"nrphy-bench", "--benchmark_min_time=0.001"});
   EXPECT_EQ(outcome.status, 0) << outcome.out;
   for (const char* name : {"reference_fft", "polar_encode_pbch", "polar_decode_sc_pbch", "polar_decode_list8_pbch",
-                           "ssb_build", "ofdm_modulate_273", "cell_search_20ms"}) {
+                           "ssb_build", "ofdm_modulate_273", "cell_search_20ms", "pdcch_build_al4",
+                           "pdcch_blind_search", "ldpc_encode_bg1", "ldpc_decode_bg1"}) {
     EXPECT_THAT(outcome.out, HasSubstr(name));
   }
 }

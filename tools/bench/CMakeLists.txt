@@ -1,3 +1,4 @@
-add_executable(nrphy-bench main.cpp ofdm_bench.cpp polar_bench.cpp ssb_bench.cpp)
-target_link_libraries(nrphy-bench PRIVATE nrphy_roles benchmark::benchmark PkgConfig::fftw)
+add_executable(nrphy-bench ldpc_bench.cpp link_bench.cpp main.cpp ofdm_bench.cpp pdcch_bench.cpp
+  polar_bench.cpp ssb_bench.cpp)
+target_link_libraries(nrphy-bench PRIVATE nrphy_links nrphy_stub benchmark::benchmark PkgConfig::fftw)
 target_compile_definitions(nrphy-bench PRIVATE NRPHY_VERSION="${PROJECT_VERSION}")

@@ -4,23 +4,11 @@
 #include <spdlog/spdlog.h>
 #include <unistd.h>
 
-#include <SoapySDR/Logger.hpp>
-
 namespace nrphy {
-namespace {
-
-void on_soapy_message(SoapySDRLogLevel level, const char* message) {
-  // Streaming indicators such as "U" and "O" come from the radio thread, and are counted there.
-  if (level <= SOAPY_SDR_WARNING) spdlog::warn("driver: {}", message);
-  if (level == SOAPY_SDR_NOTICE || level == SOAPY_SDR_INFO) spdlog::info("driver: {}", message);
-}
-
-}  // namespace
 
 void start_logging(const std::string& program, bool with_time) {
   spdlog::set_default_logger(spdlog::stderr_color_mt(program));
   spdlog::set_pattern(with_time ? "%H:%M:%S.%e %n: %^%l%$: %v" : "%n: %^%l%$: %v");
-  SoapySDR::registerLogHandler(on_soapy_message);
 }
 
 void log_info(std::string_view message) { spdlog::info(message); }

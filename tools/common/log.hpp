@@ -7,7 +7,6 @@
 // Logs go to standard error. Never call these on a real-time thread.
 namespace nrphy {
 
-/// Also takes over SoapySDR's log.
 void start_logging(const std::string& program, bool with_time);
 
 void log_info(std::string_view message);

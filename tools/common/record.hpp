@@ -17,7 +17,8 @@ class Record {
   /// A floating-point value is rounded to `decimals`.
   template <typename T>
   Record& add(std::string_view name, const T& value, int decimals = 0) {
-    if constexpr (std::is_same_v<T, bool> || std::is_same_v<T, std::vector<std::int64_t>>) {
+    if constexpr (std::is_same_v<T, bool> || std::is_null_pointer_v<T> ||
+                  std::is_same_v<T, std::vector<std::int64_t>> || std::is_same_v<T, std::vector<std::string>>) {
       fields_.emplace_back(name, value);
     } else if constexpr (std::is_integral_v<T>) {
       fields_.emplace_back(name, static_cast<std::int64_t>(value));
@@ -32,7 +33,8 @@ class Record {
   std::string json() const;
 
  private:
-  using Value = std::variant<bool, std::int64_t, double, std::string, std::vector<std::int64_t>>;
+  using Value = std::variant<bool, std::int64_t, double, std::string, std::nullptr_t, std::vector<std::int64_t>,
+                             std::vector<std::string>>;
 
   static Value rounded(double value, int decimals);
 

@@ -57,7 +57,7 @@ std::vector<Piece> capture(RxStream& stream, std::span<std::byte> buffer, std::s
 class BandScan {
  public:
   explicit BandScan(const ScanOptions& options)
-      : options_(options), radio_(radio_config(options), Direction::kRx), output_(options.json) {}
+      : options_(options), radio_(radio_config(options), Direction::kRx), output_(options) {}
 
   int run() {
     const std::vector<SsbLocation> locations = band_locations(options_.band, options_.spacings);
@@ -92,6 +92,7 @@ class BandScan {
   void search(std::span<const SsbLocation> locations) {
     const Hertz centre = (locations.front().frequency + locations.back().frequency) / 2;
     radio_.tune(centre);
+    output_.tune(centre, rate_);
     std::vector<SearchTarget> targets;
     for (const SsbLocation& location : locations)
       targets.push_back(target_at(location.frequency, location.scs(), centre, options_.max_cfo_ppm));
@@ -109,9 +110,9 @@ class BandScan {
       if (piece.time < settling) continue;
       samples_.resize(piece.bytes.size() / format.bytes_per_sample());
       unpack_samples(piece.bytes, format, samples_);
-      for (const SsbReport& ssb : searcher.search({piece.time, samples_})) output_.add(ssb, centre);
+      for (const UeEvent& event : searcher.search({piece.time, samples_})) output_.add(event);
     }
-    for (const SsbReport& ssb : searcher.search({})) output_.add(ssb, centre);
+    for (const UeEvent& event : searcher.search({})) output_.add(event);
     const auto rank = [](const SearchProgress& progress) { return std::pair(progress.stage(), progress.level_dbfs()); };
     if (furthest_.samples == 0 || rank(searcher.progress()) > rank(furthest_)) furthest_ = searcher.progress();
   }

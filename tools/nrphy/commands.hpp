@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "mac_stub/scheduler.hpp"
 #include "phy/nr/cell/bands.hpp"
 #include "phy/nr/search/search_target.hpp"
 #include "radio/files/iq_reader.hpp"
@@ -17,6 +18,8 @@ struct GenerateOptions {
   std::vector<std::string> overrides;
   Duration duration{};
   std::string output;
+  StubOptions stub;
+  bool without_mac = false;
 };
 
 int generate(const GenerateOptions& options);
@@ -35,6 +38,7 @@ struct ScanOptions {
   double max_cfo_ppm = kDefaultCfoPpm;
   std::string config;
   std::vector<std::string> overrides;
+  std::string pcap;
   bool json = false;
 };
 

@@ -1,6 +1,7 @@
 #include "config/config.hpp"
 #include "tools/common/command_line.hpp"
-#include "tools/common/log.hpp"
+#include "tools/common/driver_log.hpp"
+#include "tools/common/stub_options.hpp"
 #include "tools/nrphy/commands.hpp"
 
 namespace nrphy {
@@ -33,10 +34,12 @@ CLI::Option* add_radio(CLI::App& command, RadioConfig& radio) {
 }
 
 CLI::App* add_generate(CLI::App& app, GenerateOptions& options) {
-  CLI::App* const command = app.add_subcommand("generate", "Write what a gNB would send, from SFN 0");
+  CLI::App* const command = app.add_subcommand("generate", "Write what a gNB and the stub MAC would send, from SFN 0");
   command->footer("Example:\n  nrphy generate --config config/examples/gnb.yaml --duration 40ms --output cell");
   add_configuration(*command, options.config, options.overrides)->required();
   add_output(*command, options.duration, options.output);
+  add_stub_options(*command, options.stub);
+  command->add_flag("--no-mac", options.without_mac, "Send only SSBs, as a gNB without a MAC does");
   return command;
 }
 
@@ -68,6 +71,7 @@ CLI::App* add_scan(CLI::App& app, ScanOptions& options) {
              "How long to listen at each tuning (41ms)")
       ->needs(radio);
   add_configuration(*command, options.config, options.overrides);
+  command->add_option("--pcap", options.pcap, "Write MIB and SIB1 for Wireshark")->type_name("FILE");
   command->add_flag("--json", options.json, "Print JSON Lines");
   return command;
 }
@@ -98,6 +102,7 @@ int tool_main(int argc, char** argv) {
   if (const std::optional<int> status = parse_command_line(app, argc, argv)) return *status;
 
   start_logging("nrphy", false);
+  log_driver_messages();
   if (generate_command->parsed()) return generate(generate_options);
   if (!scan_command->parsed()) return record_radio(record_options);
   check_receiver_config(document_of(scan_options.config, scan_options.overrides));

@@ -18,7 +18,9 @@ constexpr std::chrono::milliseconds kPipeRasterTime(200);
 class RecordingScan {
  public:
   explicit RecordingScan(const ScanOptions& options)
-      : options_(options), reader_(options.file, options.hints), output_(options.json) {}
+      : options_(options), reader_(options.file, options.hints), output_(options) {
+    output_.tune(reader_.centre(), reader_.sample_rate());
+  }
 
   int run() {
     const double rate = reader_.sample_rate();
@@ -78,9 +80,9 @@ class RecordingScan {
     do {
       if (is_raster && output_.is_empty() && !reader_.length() && block.end() > patience) break;
       block = reader_.read();
-      for (const SsbReport& ssb : searcher.search(block)) {
-        if (is_raster && output_.is_empty() && is_off_raster(ssb)) continue;
-        output_.add(ssb, reader_.centre());
+      for (const UeEvent& event : searcher.search(block)) {
+        const auto* const ssb = std::get_if<SsbReport>(&event);
+        if (!is_raster || !output_.is_empty() || ssb == nullptr || !is_off_raster(*ssb)) output_.add(event);
       }
       if (is_raster && !output_.is_empty()) reader_.forget();
       if (reader_.length() > 0)

@@ -11,12 +11,11 @@ namespace nrphy {
 class Searcher {
  public:
   Searcher(double sample_rate, std::vector<SearchTarget> targets)
-      : ue_({.search = {sample_rate, std::move(targets)}, .track = false}, [this](const UeEvent& event) {
-          if (const auto* ssb = std::get_if<SsbReport>(&event)) found_.push_back(*ssb);
-        }) {}
+      : ue_({.search = {sample_rate, std::move(targets)}, .track = false},
+            [this](const UeEvent& event) { found_.push_back(event); }) {}
 
   /// No samples mean the end of the stream.
-  std::vector<SsbReport> search(TimedSamples input) {
+  std::vector<UeEvent> search(TimedSamples input) {
     input.samples.empty() ? ue_.finish() : ue_.receive(input);
     return std::exchange(found_, {});
   }
@@ -24,7 +23,7 @@ class Searcher {
   const SearchProgress& progress() const noexcept { return ue_.progress(); }
 
  private:
-  std::vector<SsbReport> found_;
+  std::vector<UeEvent> found_;
   Ue ue_;
 };
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "tools/common/record.hpp"
+#include "tools/nrphyd/runtime_directory.hpp"
 
 namespace nrphy {
 namespace {
@@ -87,6 +88,9 @@ void list_role(const GnbRole& gnb, Listing& out) {
   }
   const std::string mib = fmt::format("{:06x}", pack_mib(cell.mib, 0));
   out.row("MIB", fmt::format("{} at SFN 0; DM-RS in symbol {}", mib, cell.mib.dmrs_type_a_position));
+  out.row("MAC", fmt::format("{} slots ahead; without one the cell {}", gnb.mac_lead_slots(),
+                             gnb.mutes_without_mac ? "is silent" : "sends SSBs"));
+  out.record.add("mac_lead_slots", gnb.mac_lead_slots());
   out.row("back-off", fmt::format("{}dB", gnb.backoff_db));
   out.record.add("mib_hex", mib)
       .add("dmrs_type_a_position", cell.mib.dmrs_type_a_position)
@@ -126,6 +130,10 @@ void list_radio(const Config& config, Listing& out) {
   out.row("rates that fit", fmt::format("{} Msps; others are resampled", fmt::join(usual, ", ")));
   out.row("radio", config.radio.device);
   out.row("lead", to_string(config.realtime.lead));
+  const std::filesystem::path directory =
+      config.runtime_dir.empty() ? default_runtime_directory(config.role_name()) : config.runtime_dir;
+  out.row("runtime_dir", directory);
+  out.record.add("runtime_dir", directory.string());
   out.record.add("sample_rate", rate.count()).add("phy_sample_rate", phy_rate.count()).add("fft_size", fft_size);
   out.record.add("device", config.radio.device).add("lead_ms", 1e3 * seconds_of(config.realtime.lead), 3);
 }

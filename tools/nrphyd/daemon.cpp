@@ -8,11 +8,15 @@
 #include "phy/dsp/error.hpp"
 #include "phy/dsp/simd.hpp"
 #include "phy/dsp/text.hpp"
+#include "phy/roles/link/gnb_link.hpp"
+#include "phy/roles/link/ue_link.hpp"
 #include "radio/pipeline/rx_pipeline.hpp"
 #include "radio/pipeline/tx_pipeline.hpp"
 #include "tools/common/log.hpp"
 #include "tools/common/program.hpp"
 #include "tools/common/stop_signals.hpp"
+#include "tools/nrphyd/mac_port.hpp"
+#include "tools/nrphyd/runtime_directory.hpp"
 #include "tools/nrphyd/supervisor.hpp"
 #include "tools/nrphyd/ue_output.hpp"
 
@@ -20,7 +24,7 @@ namespace nrphy {
 namespace {
 
 /// Events wait here for the control thread. In lockstep a UE makes them much faster than real time.
-constexpr std::size_t kEventCapacity = 16384;
+constexpr std::size_t kEventCapacity = 8191;
 
 /// These depend on the host, so `--check` cannot judge them for another.
 void check_cores(const RealtimeConfig& realtime) {
@@ -40,7 +44,9 @@ void check_cores(const RealtimeConfig& realtime) {
 /// The set-up that both roles share, up to the point where the rates are known.
 struct Setup {
   Setup(const Config& config, const RunOptions& options, Direction direction)
-      : radio(open_radio(config, direction)), realtime(config.realtime) {
+      : directory(config.runtime_dir, config.role_name()),
+        radio(open_radio(config, direction)),
+        realtime(config.realtime) {
     const Carrier& carrier = config.carrier();
     pipeline.device_rate = radio.choose_sample_rate(config.usual_rates(), carrier.occupied());
     radio.tune(carrier.centre);
@@ -70,6 +76,7 @@ struct Setup {
     return {config.radio, direction};
   }
 
+  RuntimeDirectory directory;
   Radio radio;
   RealtimeConfig realtime;
   Hertz phy_rate;
@@ -94,16 +101,22 @@ int run_role(const GnbRole& role, const Config& config, const RunOptions& option
   const auto gnb = make_role<Gnb>(GnbConfig{role.cell, setup.phy_rate, role.backoff_db});
   const auto runtime = start_runtime(setup.realtime, TxPipeline::memory_bytes(setup.pipeline));
   TxStream stream(setup.radio);
-  TxPipeline pipeline(setup.pipeline, stream,
-                      [&](std::int64_t slot, std::span<Sample> samples) { gnb->build_slot(slot, samples); });
+  const GnbLinkConfig link_config{role.cell, role.mac_lead_slots(), role.mutes_without_mac};
+  GnbLink link(link_config);
+  MacPort port(setup.directory.mac_socket(), GnbLink::layout(link_config), stream.is_paced(),
+               link_config.lead_slots - 1);
+  TxPipeline pipeline(setup.pipeline, stream, [&](std::int64_t slot, std::span<Sample> samples) {
+    gnb->build_slot(link.plan(slot, port.channel()), samples);
+  });
 
   const CellPlan& cell = role.cell;
-  Supervisor supervisor(*runtime, pipeline, stream.is_paced());
+  if (role.mutes_without_mac) log_info("the cell is silent until a MAC starts it");
+  Supervisor supervisor(*runtime, pipeline, link.counts(), stream.is_paced());
   supervisor.start(fmt::format("on the air: PCI {} in {}, {} at {}, SSB at {}; {} {} stream, lead {}", cell.pci.value,
                                cell.carrier.band.name(), to_string(cell.carrier.bandwidth), to_string(cell.carrier.scs),
                                to_string(cell.ssb.location.frequency), stream.is_timed() ? "timed" : "continuous",
                                stream.format_name(), to_string(setup.pipeline.lead)));
-  return supervisor.watch([] {}, options.json) == Ending::kFailed ? kExitFailed : kExitDone;
+  return supervisor.watch([&] { port.poll(); }, options.json) == Ending::kFailed ? kExitFailed : kExitDone;
 }
 
 int run_role(const UeRole& role, const Config& config, const RunOptions& options) {
@@ -112,25 +125,29 @@ int run_role(const UeRole& role, const Config& config, const RunOptions& options
       start_runtime(setup.realtime, RxPipeline::memory_bytes(setup.pipeline) + 2 * kEventCapacity * sizeof(UeEvent));
   Ring<UeEvent> events(kEventCapacity);
   Counter lost_events;
-  const auto ue = make_role<Ue>(role.at_rate(setup.pipeline.phy_rate),
-                                [&](const UeEvent& event) { lost_events.add(events.push(event) ? 0 : 1); });
+  const auto link = make_role<UeLink>(role.at_rate(setup.pipeline.phy_rate), role.plan.carrier,
+                                      [&](const UeEvent& event) { lost_events.add(events.push(event) ? 0 : 1); });
   RxStream stream(setup.radio);
-  RxPipeline pipeline(setup.pipeline, stream, [&](TimedSamples samples) { ue->receive(samples); });
+  MacPort port(setup.directory.mac_socket(), UeLink::layout(role.plan.carrier), stream.is_paced(),
+               MacLayout::kDefaultEntries / 2);
+  RxPipeline pipeline(setup.pipeline, stream, [&](TimedSamples samples) { link->receive(samples, port.channel()); });
 
   UeOutput output(role.plan.carrier.centre, setup.pipeline.phy_rate, options.json);
-  Supervisor supervisor(*runtime, pipeline, stream.is_paced());
+  Supervisor supervisor(*runtime, pipeline, link->counts(), stream.is_paced());
   stream.start();
   supervisor.start(fmt::format("searching {} SSB frequencies in {}; {} stream", role.plan.locations.size(),
                                role.plan.carrier.band.name(), stream.format_name()));
   const Ending ending = supervisor.watch(
       [&] {
+        port.poll();
         while (const std::optional<UeEvent> event = events.pop()) output.show(*event);
       },
       options.json);
   if (lost_events.value() > 0)
     log_warning(fmt::format("{} records were dropped, because the output was too slow", lost_events.value()));
   if (ending != Ending::kTimeIsUp || output.found_a_cell()) return ending == Ending::kFailed ? kExitFailed : kExitDone;
-  log_error("no cell was found" + (ue->progress().samples > 0 ? ": " + describe(ue->progress()) : ""));
+  const SearchProgress& progress = link->ue().progress();
+  log_error("no cell was found" + (progress.samples > 0 ? ": " + describe(progress) : ""));
   return kExitFailed;
 }
 

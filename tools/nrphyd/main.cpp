@@ -1,6 +1,6 @@
 #include "config/config.hpp"
 #include "tools/common/command_line.hpp"
-#include "tools/common/log.hpp"
+#include "tools/common/driver_log.hpp"
 #include "tools/nrphyd/check.hpp"
 #include "tools/nrphyd/daemon.hpp"
 
@@ -21,6 +21,7 @@ int daemon_main(int argc, char** argv) {
   if (const std::optional<int> status = parse_command_line(app, argc, argv)) return *status;
 
   start_logging("nrphyd", !check);
+  log_driver_messages();
   const Config config = read_config(document_of(path, overrides));
   log_warnings(config.notes);
   if (!check) return run_daemon(config, options);

@@ -27,8 +27,8 @@ double microseconds(Duration duration) { return 1e6 * seconds_of(duration); }
 
 }  // namespace
 
-Supervisor::Supervisor(Runtime& runtime, Pipeline& pipeline, bool is_paced)
-    : runtime_(runtime), pipeline_(pipeline), is_paced_(is_paced) {
+Supervisor::Supervisor(Runtime& runtime, Pipeline& pipeline, const LinkCounts& link, bool is_paced)
+    : runtime_(runtime), pipeline_(pipeline), link_(link), is_paced_(is_paced) {
   if (is_paced) runtime.lock_memory();
   log_warnings(runtime.warnings());
   log_info(fmt::format("PHY thread on core {}, radio thread on core {}; {} scheduling, {} pages",
@@ -101,19 +101,22 @@ std::optional<double> Supervisor::measured_rate() const {
 void Supervisor::report_troubles() {
   const PipelineStatistics& statistics = pipeline_.statistics();
   std::vector<std::string> parts;
-  const auto mention = [&](const Counter& counter, std::int64_t& reported, std::string_view what) {
-    const std::int64_t value = counter.value();
+  const auto mention = [&](std::int64_t value, std::int64_t& reported, std::string_view what) {
     if (value > reported) parts.push_back(fmt::format("{} {}", value - std::exchange(reported, value), what));
   };
   constexpr std::array<std::string_view, kLateCauseNames.size()> kLate = {
       "slots late because the PHY was too slow", "slots late because the radio was too slow",
       "slots late because the host stalled (raise realtime.lead)"};
   for (std::size_t cause = 0; cause < kLate.size(); ++cause)
-    mention(statistics.late_by_cause[cause], reported_.late[cause], kLate[cause]);
-  mention(statistics.underflows, reported_.underflows, "underflows");
-  mention(statistics.overflows, reported_.overflows, "overflows");
-  mention(statistics.wild_timestamps, reported_.wild_timestamps, "wild timestamps ignored");
-  mention(statistics.clipped, reported_.clipped, "values clipped (raise radio.backoff, or lower radio.rx_gain)");
+    mention(statistics.late_by_cause[cause].value(), reported_.late[cause], kLate[cause]);
+  mention(statistics.underflows.value(), reported_.underflows, "underflows");
+  mention(statistics.overflows.value(), reported_.overflows, "overflows");
+  mention(statistics.wild_timestamps.value(), reported_.wild_timestamps, "wild timestamps ignored");
+  mention(statistics.clipped.value(), reported_.clipped,
+          "values clipped (raise radio.backoff, or lower radio.rx_gain)");
+
+  mention(link_.late, reported_.late_requests, "requests of the MAC late (raise mac.lead)");
+  mention(link_.invalid, reported_.bad_requests, "requests of the MAC refused");
 
   const double expected = pipeline_.config().device_rate;
   if (const double rate = measured_rate().value_or(expected); std::abs(rate / expected - 1) > kRateTolerance) {
@@ -128,11 +131,12 @@ void Supervisor::print_summary(bool json) const {
   const double median = microseconds(statistics.phy_time.quantile(0.5));
   const double worst = microseconds(statistics.phy_time.quantile(0.999));
   if (!json) {
-    return print_line(fmt::format(
-        "{} slots, {} late, {} underflows, {} overflows, {} values clipped; PHY work per slot {:.1f} us "
-        "(median), {:.1f} us (99.9%); {}real-time",
-        statistics.slots.value(), statistics.late_slots(), statistics.underflows.value(), statistics.overflows.value(),
-        statistics.clipped.value(), median, worst, runtime_.is_realtime() ? "" : "not "));
+    return print_line(
+        fmt::format("{} slots, {} late, {} underflows, {} overflows, {} values clipped; PHY work per slot {:.1f} us "
+                    "(median), {:.1f} us (99.9%); {} MAC requests, {} late, {} refused; {}real-time",
+                    statistics.slots.value(), statistics.late_slots(), statistics.underflows.value(),
+                    statistics.overflows.value(), statistics.clipped.value(), median, worst, link_.requests.load(),
+                    link_.late.load(), link_.invalid.load(), runtime_.is_realtime() ? "" : "not "));
   }
   Record record("summary");
   record.add("slots", statistics.slots.value()).add("late_slots", statistics.late_slots());
@@ -142,6 +146,9 @@ void Supervisor::print_summary(bool json) const {
     record.add(std::string("late_") + kLateCauseNames[cause], statistics.late_by_cause[cause].value());
   }
   record.add("clipped", statistics.clipped.value()).add("wild_timestamps", statistics.wild_timestamps.value());
+  record.add("mac_requests", link_.requests.load())
+      .add("late_mac", link_.late.load())
+      .add("mac_refused", link_.invalid.load());
   record.add("sample_rate", pipeline_.config().device_rate);
   if (const std::optional<double> rate = measured_rate()) record.add("measured_sample_rate", *rate);
   print_line(record.json());

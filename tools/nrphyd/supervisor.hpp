@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "phy/roles/link/role_link.hpp"
 #include "radio/pipeline/pipeline.hpp"
 
 namespace nrphy {
@@ -15,7 +16,7 @@ enum class Ending { kTimeIsUp, kSignalled, kFailed };
 class Supervisor {
  public:
   /// Locks memory, and logs what the host refused.
-  Supervisor(Runtime& runtime, Pipeline& pipeline, bool is_paced);
+  Supervisor(Runtime& runtime, Pipeline& pipeline, const LinkCounts& link, bool is_paced);
   /// Stops the threads if they still run.
   ~Supervisor();
   Supervisor(const Supervisor&) = delete;
@@ -34,6 +35,8 @@ class Supervisor {
     std::int64_t overflows = 0;
     std::int64_t wild_timestamps = 0;
     std::int64_t clipped = 0;
+    std::int64_t late_requests = 0;
+    std::int64_t bad_requests = 0;
   };
   struct Progress {
     Instant time;
@@ -48,6 +51,7 @@ class Supervisor {
 
   Runtime& runtime_;
   Pipeline& pipeline_;
+  const LinkCounts& link_;
   bool is_paced_;
   bool launched_ = false;
   std::string announcement_;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "tools/common/downlink_output.hpp"
 #include "tools/common/log.hpp"
 #include "tools/common/ssb_output.hpp"
 
@@ -18,15 +19,41 @@ void UeOutput::show(const UeEvent& event) {
   std::visit([this](const auto& value) { show_event(value); }, event);
 }
 
+void UeOutput::explain_missing_sib1(const SsbReport& ssb) {
+  Cell& cell = cells_[ssb.pci.value];
+  if (!cell.sib1_due || ssb.position < *cell.sib1_due) return;
+  cell.sib1_due.reset();
+  if (cell.stage == Sib1Stage::kDecoded) return;
+  log_info(fmt::format("PCI {} has no SIB1 so far: {}", ssb.pci.value, describe(cell.stage)));
+  if (json_) print_line(no_sib1_record(ssb.pci, cell.stage).json());
+}
+
+void UeOutput::show_event(const DciReport& dci) const {
+  if (json_) print_line(dci_record(dci).json());
+}
+
+void UeOutput::show_event(const Sib1Report& sib1) {
+  const Origin& origin = sib1.origin;
+  if (json_) return print_line(sib1_record(origin.pci, origin.slot.sfn(), origin.slot.in_frame(), sib1.block).json());
+  std::vector<std::uint8_t>& last = cells_[origin.pci.value].sib1;
+  if (!is_same_sib1(sib1.block, last))
+    print_line(fmt::format("PCI {} {}", origin.pci.value, describe_sib1(sib1.block)));
+  last.assign(sib1.block.begin(), sib1.block.end());
+}
+
+void UeOutput::show_event(const Sib1Progress& progress) { cells_[progress.origin.pci.value].stage = progress.stage; }
+
 void UeOutput::show_event(const SsbReport& ssb) {
+  explain_missing_sib1(ssb);
   if (json_) return print_line(ssb_record(ssb, centre_).json());
-  if (!found_a_cell_ || ssb.position < next_row_[ssb.pci.value]) return;
-  next_row_[ssb.pci.value] = ssb.position + 0.999 * sample_rate_;
+  if (!found_a_cell_ || ssb.position < cells_[ssb.pci.value].next_row) return;
+  cells_[ssb.pci.value].next_row = ssb.position + 0.999 * sample_rate_;
   print_line(ssb_table_row(ssb, centre_));
 }
 
 void UeOutput::show_event(const CellFound& found) {
   found_a_cell_ = true;
+  cells_[found.ssb.pci.value].sib1_due = found.ssb.position + sample_rate_;
   log_info(fmt::format("following PCI {}", found.ssb.pci.value));
   print_line(json_ ? cell_record("found", found.ssb).json()
                    : describe_cell(found.ssb, centre_) + "\n" + ssb_table_header());

@@ -18,13 +18,23 @@ class UeOutput {
   void show_event(const CellFound& found);
   void show_event(const CellLost& lost) const;
   void show_event(const StillSearching& searching) const;
+  void show_event(const DciReport& dci) const;
+  void show_event(const Sib1Report& sib1);
+  void show_event(const Sib1Progress& progress);
+  void explain_missing_sib1(const SsbReport& ssb);
 
   Hertz centre_;
   double sample_rate_;
   bool json_;
   bool found_a_cell_ = false;
-  /// For each cell id, the position from which its next row is due.
-  std::vector<double> next_row_ = std::vector<double>(Pci::kCount);
+
+  struct Cell {
+    double next_row = 0;  ///< the position from which it is due
+    Sib1Stage stage = Sib1Stage::kNoOccasion;
+    std::optional<double> sib1_due;  ///< the position at which its absence is worth a word
+    std::vector<std::uint8_t> sib1;
+  };
+  std::vector<Cell> cells_ = std::vector<Cell>(Pci::kCount);
 };
 
 }  // namespace nrphy

@@ -89,6 +89,12 @@ void place_point_a(Hertz point_a, Carrier& carrier, Findings& findings) {
 
 }  // namespace
 
+std::optional<Hertz> Carrier::uplink_point_a() const noexcept {
+  if (band.duplex != Duplex::kFdd || bandwidth > band.uplink_high - band.uplink_low) return std::nullopt;
+  const Hertz uplink_centre = std::min(centre - band.downlink_low + band.uplink_low, band.uplink_high - bandwidth / 2);
+  return point_a() - centre + uplink_centre;
+}
+
 std::string Carrier::description() const {
   return fmt::format("a {} carrier at {}", to_string(bandwidth), to_string(scs));
 }

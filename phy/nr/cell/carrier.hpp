@@ -22,6 +22,9 @@ struct Carrier {
   constexpr Hertz lowest_subcarrier() const noexcept { return centre - occupied() / 2; }
   constexpr Hertz point_a() const noexcept { return lowest_subcarrier() - offset_to_carrier * rb_width(scs); }
 
+  /// For FDD: that of an uplink as far into its band as this is into the downlink band, or as near to that as fits.
+  std::optional<Hertz> uplink_point_a() const noexcept;
+
   /// Whether an SSB whose subcarrier 120 is at `frequency` lies inside.
   constexpr bool holds_ssb(Hertz frequency, Scs ssb_scs) const noexcept {
     const Hertz half = kSsbSubcarriers / 2 * spacing(ssb_scs);

@@ -77,23 +77,11 @@ std::optional<TddPattern> plan_tdd(const CellSettings& settings, const std::opti
   return tdd;
 }
 
-/// Whether block `index` is downlink in every burst. Both the pattern and the bursts repeat after 20 ms at most.
-bool is_downlink(const CellPlan& plan, int index) {
-  const Scs scs = plan.carrier.scs;
-  const int first = ssb_first_symbol(plan.ssb.location.burst_case, index);
-  const int last_symbol = ((first + kSsbSymbols) * slots_per_subframe(scs) - 1) / slots_per_subframe(plan.ssb_scs());
-  for (int ms = 0; ms < 20; ms += plan.ssb_period_ms) {
-    const Slot slot{scs, ms * slots_per_subframe(scs) + last_symbol / kSymbolsPerSlot};
-    if (last_symbol % kSymbolsPerSlot >= plan.tdd->downlink_symbols_in(slot)) return false;
-  }
-  return true;
-}
-
 void check_ssbs_are_downlink(const CellPlan& plan, Findings& findings) {
   std::string allowed;
   std::vector<int> lost;
   for (int index = 0; index < plan.l_max; ++index) {
-    allowed += is_downlink(plan, index) ? '1' : '0';
+    allowed += ((plan.downlink_ssbs(plan.ssb_period_ms) >> index) & 1U) != 0 ? '1' : '0';
     if (plan.sends_ssb(index) && allowed.back() == '0') lost.push_back(index);
   }
   if (lost.empty()) return;
@@ -142,6 +130,18 @@ void note_departures(const CellPlan& plan, Findings& findings) {
 }
 
 }  // namespace
+
+std::uint8_t CellPlan::downlink_ssbs(int period_ms) const noexcept {
+  const SsbBurst all{ssb.location.burst_case, l_max, 0xff, period_ms};
+  std::uint8_t mask = low_bits(l_max);
+  // Both the pattern and the bursts repeat after 20 ms at most.
+  for (Slot slot{carrier.scs, 0}; slot.count < 2 * slots_per_frame(slot.scs); ++slot.count) {
+    for (const SsbBurst::Place& place : all.places_in(slot)) {
+      if (place.is_sent && (place.symbols >> downlink_symbols_in(slot)) != 0) mask &= ~(1U << place.index);
+    }
+  }
+  return mask;
+}
 
 std::optional<CellPlan> plan_cell(const CellSettings& settings, Findings& findings) {
   const std::size_t earlier_conflicts = findings.conflicts.size();

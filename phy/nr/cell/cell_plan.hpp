@@ -5,6 +5,7 @@
 #include "phy/nr/cell/ssb_placement.hpp"
 #include "phy/nr/cell/tdd_pattern.hpp"
 #include "phy/nr/ssb/mib.hpp"
+#include "phy/nr/ssb/ssb_burst.hpp"
 
 namespace nrphy {
 
@@ -21,6 +22,18 @@ struct CellPlan {
 
   Scs ssb_scs() const noexcept { return ssb.location.scs(); }
   bool sends_ssb(int index) const noexcept { return ((ssb_mask >> index) & 1U) != 0; }
+
+  SsbBurst burst() const noexcept { return {ssb.location.burst_case, l_max, ssb_mask, ssb_period_ms}; }
+
+  /// The resource blocks that an SSB touches, from the carrier's first.
+  Extent ssb_rbs() const noexcept {
+    return {ssb.common_rb - carrier.offset_to_carrier, ssb_resource_blocks(ssb_scs(), ssb.k_ssb, carrier.scs)};
+  }
+
+  int downlink_symbols_in(Slot slot) const noexcept { return tdd ? tdd->downlink_symbols_in(slot) : kSymbolsPerSlot; }
+
+  /// A bit for each block that would be downlink in every burst of this period.
+  std::uint8_t downlink_ssbs(int period_ms) const noexcept;
 
   /// offsetToPointA (TS 38.211 4.4.4.2), in resource blocks of 15 kHz.
   int offset_to_point_a() const noexcept { return ssb.common_rb * slots_per_subframe(carrier.scs); }

@@ -8,26 +8,22 @@
 #include "phy/dsp/text.hpp"
 
 namespace nrphy {
-namespace {
 
-/// The lengths of the runs of the form D...SU... that make up `slots`; empty if there is anything else.
-std::vector<int> period_lengths(std::string_view slots) {
-  std::vector<int> lengths;
+std::vector<std::string_view> tdd_periods(std::string_view slots) {
+  std::vector<std::string_view> periods;
   while (!slots.empty()) {
     std::size_t end = std::min(slots.find_first_not_of('D'), slots.size());
     if (end < slots.size() && slots[end] == 'S') ++end;
     if (end == 0) return {};
     end = std::min(slots.find_first_not_of('U', end), slots.size());
-    lengths.push_back(static_cast<int>(end));
+    periods.push_back(slots.substr(0, end));
     slots.remove_prefix(end);
   }
-  return lengths;
+  return periods;
 }
 
-}  // namespace
-
 std::string tdd_slots_problem(const std::string& slots, Scs scs) {
-  const std::vector<int> periods = period_lengths(slots);
+  const std::vector<std::string_view> periods = tdd_periods(slots);
   if (periods.empty() || periods.size() > 2) {
     return fmt::format(
         "{} is not one or two runs of D slots, at most one S slot, and U slots. Use a pattern such as {}",
@@ -38,7 +34,7 @@ std::string tdd_slots_problem(const std::string& slots, Scs scs) {
     const int half_slots = half_milliseconds * slots_per_subframe(scs);
     if (half_slots % 2 == 0) allowed.push_back(half_slots / 2);
   }
-  const auto is_allowed = [&](int length) { return std::ranges::count(allowed, length) != 0; };
+  const auto is_allowed = [&](std::string_view period) { return std::ranges::count(allowed, std::ssize(period)) != 0; };
   if (!std::ranges::all_of(periods, is_allowed) || 2 * slots_per_frame(scs) % slots.size() != 0) {
     return fmt::format(
         "{} has {} slots, but at {} each run must have {} slots, and the whole must divide 20ms. Use a "

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "phy/nr/numerology.hpp"
 
@@ -22,6 +23,9 @@ struct TddPattern {
     return kind == 'D' ? kSymbolsPerSlot : (kind == 'S' ? downlink_symbols : 0);
   }
 };
+
+/// The runs of the form D...SU... that make up `slots`; empty if there is anything else.
+std::vector<std::string_view> tdd_periods(std::string_view slots);
 
 /// Why TDD-UL-DL-ConfigCommon could not describe these slots, or an empty string if it can.
 std::string tdd_slots_problem(const std::string& slots, Scs scs);

@@ -106,25 +106,29 @@ void BlockSpectrum::cancel(SsbReceiver& receiver, std::ptrdiff_t bin) noexcept {
 
 SsbReport BlockSpectrum::report(Pci pci, const SsbReading& reading, std::ptrdiff_t bin,
                                 std::optional<Hertz> nominal) const noexcept {
+  constexpr double kSymbolPeriods = double{SsbDemodulator::kSymbolLength} / SsbDemodulator::kFftSize;
   double frequency = reading.frequency;
+  bool agrees = false;
   if (nominal) {
     // The phase step between symbols measures the frequency four times as finely, once the share of TS 38.211 5.4 is
     // taken off. It is used only where it agrees, because not every waveform has that share.
-    constexpr double kSymbolPeriods = double{SsbDemodulator::kSymbolLength} / SsbDemodulator::kFftSize;
     const double turns = reading.phase_step + nominal->value() / spacing(scs_).value() * kSymbolPeriods;
     const double correction = (turns - std::nearbyint(turns)) / kSymbolPeriods;
-    if (std::abs(correction) < 4 * std::hypot(reading.frequency_deviation, kPhaseNoiseDeviation))
-      frequency += correction;
+    agrees = std::abs(correction) < 4 * std::hypot(reading.frequency_deviation, kPhaseNoiseDeviation);
+    if (agrees) frequency += correction;
   }
-  return {.position = static_cast<double>(start_) + reading.position * samples_per_period() / kNarrowSubcarriers,
-          .offset_hz = (static_cast<double>(bin) + frequency * periods()) * bin_hz(),
-          .scs = scs_,
-          .pci = pci,
-          .occasion = reading.content.occasion,
-          .mib = reading.content.mib,
-          .snr_db = power_to_db(reading.snr),
-          .power_dbfs = power_to_db(reading.power / gain_ / gain_),
-          .nominal = nominal};
+  return {
+      .position = static_cast<double>(start_) + reading.position * samples_per_period() / kNarrowSubcarriers,
+      .offset_hz = (static_cast<double>(bin) + frequency * periods()) * bin_hz(),
+      .scs = scs_,
+      .pci = pci,
+      .occasion = reading.content.occasion,
+      .mib = reading.content.mib,
+      .snr_db = power_to_db(reading.snr),
+      .power_dbfs = power_to_db(reading.power / gain_ / gain_),
+      .nominal = nominal,
+      .phase_frequency_hz = agrees ? nominal->value() : -reading.phase_step / kSymbolPeriods * spacing(scs_).value(),
+      .phase_is_exact = agrees};
 }
 
 }  // namespace nrphy

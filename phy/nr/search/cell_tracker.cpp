@@ -82,6 +82,14 @@ bool CellTracker::is_lost(SampleTime now) const noexcept {
   return silence > std::max(kShortestWait, 3.5 * static_cast<double>(half_frames_between_bursts_) * kHalfFrameSeconds);
 }
 
+SsbReport CellTracker::filtered() const noexcept {
+  SsbReport report = latest_;
+  report.position = clock_.our_time(cell_time(last_decoded_)) * sample_rate_;
+  // A phase step that was only measured holds for the frequency at which it was.
+  if (report.phase_is_exact) report.offset_hz = offset_hz_;
+  return report;
+}
+
 void CellTracker::examine() noexcept {
   if (!spectrum_.load(collector_.block())) return;
   const double narrow_rate = SsbDemodulator::kFftSize * sample_rate_ / spectrum_.samples_per_period();

@@ -24,6 +24,11 @@ class CellTracker {
   /// The last block that was decoded.
   const SsbReport& latest() const noexcept { return latest_; }
 
+  /// The same, with its time and frequency as all blocks so far show them.
+  SsbReport filtered() const noexcept;
+
+  BurstCase burst_case() const noexcept { return burst_case_; }
+
  private:
   /// A place for a block: eight to each half frame, counted from SFN 0 without wrapping.
   using Place = std::int64_t;

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <span>
 
 #include "phy/nr/numerology.hpp"
 
@@ -30,6 +32,17 @@ std::uint32_t pack_mib(const Mib& mib, int sfn) noexcept;
 
 /// Reads all but the frame number. k_ssb gets its four low bits.
 Mib unpack_mib(std::uint32_t message) noexcept;
+
+/// The same message as it is stored and sent.
+inline std::array<std::uint8_t, 3> mib_bytes(const Mib& mib, int sfn) noexcept {
+  const std::uint32_t message = pack_mib(mib, sfn);
+  return {static_cast<std::uint8_t>(message >> 16), static_cast<std::uint8_t>(message >> 8),
+          static_cast<std::uint8_t>(message)};
+}
+
+inline Mib mib_of_bytes(std::span<const std::uint8_t, 3> bytes) noexcept {
+  return unpack_mib((bytes[0] << 16) | (bytes[1] << 8) | bytes[2]);
+}
 
 /// The six high bits of the frame number, in their place.
 constexpr int sfn_high_bits(std::uint32_t message) noexcept { return static_cast<int>((message >> 17) & 0x3f) << 4; }

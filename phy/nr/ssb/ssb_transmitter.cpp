@@ -43,7 +43,7 @@ void SsbTransmitter::write(const Mib& mib, SsbOccasion occasion, ResourceGrid& g
   const QpskComb comb{bits, dmrs_[pbch_dmrs_index(occasion, l_max_)], pci_.value % 4};
   std::size_t group = 0;
   for (const PbchPart& part : kPbchParts) {
-    comb.map(group, row(part.symbol).subspan(part.first_subcarrier, part.subcarriers));
+    comb.map(group, group, row(part.symbol).subspan(part.first_subcarrier, part.subcarriers));
     group += part.subcarriers / 4;
   }
 }

@@ -18,6 +18,8 @@ class SsbTransmitter {
   /// Throws ConfigError for a cell id or an Lmax that does not exist.
   SsbTransmitter(Pci pci, int l_max);
 
+  Pci pci() const noexcept { return pci_; }
+
   /// Turns to another cell, with an Lmax of 4 or 8, as a receiver must that rebuilds the blocks it has decoded.
   void change_cell(Pci pci, int l_max) noexcept;
 

@@ -107,7 +107,7 @@ TEST_F(UeTest, FollowsTheStrongestCellUnlessToldWhich) {
   EXPECT_EQ(events<SsbReport>().size(), 2U + 2U);
 
   UeConfig choosy = config();
-  choosy.pci = cell_.pci;
+  choosy.choice.pci = cell_.pci;
   choosy.keep_searching = true;
   air_ = clean;
   events_.clear();

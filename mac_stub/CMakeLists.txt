@@ -1,0 +1,5 @@
+nrphy_library(nrphy_scheduler
+  SOURCES assignment.cpp pdus.cpp scheduler.cpp sib1_schedule.cpp traffic.cpp
+  PUBLIC nrphy_nr nrphy_mac_headers)
+
+nrphy_library(nrphy_stub SOURCES stub.cpp PUBLIC nrphy_scheduler nrphy-mac)

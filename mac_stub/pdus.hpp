@@ -1,0 +1,19 @@
+#pragma once
+
+#include <nrphy/mac_messages.h>
+
+#include "phy/nr/pdcch/pdcch.hpp"
+#include "phy/nr/pdcch/search_space.hpp"
+#include "phy/nr/pdsch/grant.hpp"
+
+namespace nrphy {
+
+// The link's structures for the stub's own values, whose resource blocks count from `carrier_start`.
+
+nrphy_mac_pdcch_pdu pdu_of(const Pdcch& pdcch, int carrier_start);
+nrphy_mac_pdsch_pdu pdu_of(const Pdsch& pdsch, CodeRate rate, int carrier_start);
+
+/// For the default time allocations, and a DCI that is scrambled with the CORESET's id and the RNTI.
+nrphy_mac_search_space pdu_of(const SearchSpace& space, const GrantContext& grants, int carrier_start);
+
+}  // namespace nrphy

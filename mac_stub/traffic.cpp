@@ -1,0 +1,68 @@
+#include "mac_stub/traffic.hpp"
+
+#include <algorithm>
+
+#include "phy/dsp/gold.hpp"
+
+namespace nrphy {
+namespace {
+
+/// Every whole group of the carrier, in as few symbols as give eight CCEs.
+Coreset traffic_coreset(Extent carrier, Pci pci) {
+  const int skipped = (Coreset::kGroupRbs - carrier.first % Coreset::kGroupRbs) % Coreset::kGroupRbs;
+  const int groups = (carrier.count - skipped) / Coreset::kGroupRbs;
+  return {.first_rb = skipped,
+          .groups = low_bits(groups),
+          .symbols = groups >= 8 ? 1 : 2,
+          .bundle_size = 2,
+          .interleaver_size = 3,
+          .shift = pci.value,
+          .dmrs_id = pci.value,
+          .dmrs_origin = -carrier.first};
+}
+
+}  // namespace
+
+TrafficChannel::TrafficChannel(Extent carrier, Pci pci, int type_a_position, McsTable table)
+    : space{.coreset = traffic_coreset(carrier, pci),
+            .coreset_id = 1,
+            .ue_specific = true,
+            .candidate_counts = {2, 2, 2, 1, 1}},
+      grants{.bandwidth_part = {0, carrier.count},
+             .time_allocations = default_time_allocations(type_a_position),
+             .type_a_position = type_a_position,
+             .mcs_table = table,
+             .scrambling_id = pci.value,
+             .dmrs_id = pci.value,
+             .dmrs_origin = -carrier.first,
+             .limited_buffer_bytes = limited_buffer_bytes(carrier.count, table)} {}
+
+void write_traffic(TrafficNumber number, std::span<std::uint8_t> block) {
+  const Bits<kWordBits> header = {(Word{number.run} << 32) | number.sequence};
+  unpack_bytes(header, block.first(TrafficNumber::kBytes));
+  GoldSequence sequence(number.run * 0x9e3779b1U + number.sequence);
+  for (std::size_t done = TrafficNumber::kBytes; done < block.size(); done += sizeof(Word))
+    unpack_bytes(Bits<kWordBits>{sequence.next()}, block.subspan(done, std::min(sizeof(Word), block.size() - done)));
+}
+
+void TrafficChecker::check(std::span<const std::uint8_t> block) {
+  Bits<kWordBits> header{};
+  pack_bytes(block.first(std::min<std::size_t>(block.size(), TrafficNumber::kBytes)), header);
+  const TrafficNumber number{static_cast<std::uint32_t>(header[0] >> 32), static_cast<std::uint32_t>(header[0])};
+  expected_.resize(std::max<std::size_t>(block.size(), TrafficNumber::kBytes + 1));
+  write_traffic(number, expected_);
+  if (!std::ranges::equal(block, expected_)) {
+    ++counts_.corrupt;
+    return;
+  }
+  if (last_ && last_->run == number.run) {
+    const auto step = static_cast<std::int32_t>(number.sequence - last_->sequence);
+    if (step <= 0) return;
+    counts_.lost += step - 1;
+  }
+  last_ = number;
+  ++counts_.blocks;
+  counts_.bytes += std::ssize(block);
+}
+
+}  // namespace nrphy

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "phy/nr/ofdm_demodulator.hpp"
+#include "phy/nr/pdcch/pdcch_receiver.hpp"
+#include "phy/nr/pdsch/pdsch_receiver.hpp"
+
+namespace nrphy {
+
+/// Reads control and data out of one slot at a time, and demodulates only the symbols that they need. Only
+/// construction allocates.
+class SlotReceiver {
+ public:
+  explicit SlotReceiver(double sample_rate);
+
+  /// Turns to a grid of `rbs` resource blocks. The history must stay as it is until the next call.
+  void start(const SampleHistory& history, const SlotAlignment& alignment, int rbs) noexcept;
+
+  /// Adds to found().
+  void search(const Coreset& coreset, int first_symbol, const BlindSearch& search) noexcept;
+  std::span<const FoundDci> found() const noexcept { return pdcch_.found(); }
+
+  /// See PdschReceiver.
+  PdschResult receive(const Pdsch& pdsch, SoftBuffer& soft) noexcept;
+
+  /// With at least these symbols in it.
+  const ResourceGrid& grid(Extent symbols) noexcept;
+
+ private:
+  std::array<OfdmDemodulator, std::size(kAllScs)> demodulators_;
+  ResourceGrid grid_;
+  PdcchReceiver pdcch_;
+  PdschReceiver pdsch_;
+
+  const SampleHistory* history_ = nullptr;
+  SlotAlignment alignment_;
+  int rbs_ = 0;
+  SymbolMask demodulated_ = 0;
+  std::optional<std::pair<Coreset, int>> loaded_;
+};
+
+}  // namespace nrphy

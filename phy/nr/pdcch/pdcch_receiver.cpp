@@ -1,0 +1,88 @@
+#include "phy/nr/pdcch/pdcch_receiver.hpp"
+
+#include "phy/dsp/gold.hpp"
+#include "phy/dsp/qam.hpp"
+
+namespace nrphy {
+namespace {
+
+/// Chance lets one of the 2^A payloads reach an evidence of A + x bits less than once in 2^x. The CRC is a second,
+/// independent test of the list.
+constexpr float kEvidenceMargin = 16;
+
+/// log2 of how much likelier a soft bit is if its bit is 0 than if it is random, indexed from -128. The penalty is
+/// bounded, because noise is not always Gaussian.
+const auto kEvidence = [] {
+  std::array<float, 256> table{};
+  for (int llr = -128; llr < 128; ++llr)
+    table[llr + 128] = std::max(-6.0F, 1 - std::log2(1 + std::exp(static_cast<float>(-llr) / kLlrUnit)));
+  return table;
+}();
+
+float evidence_for(ConstBitSpan code_word, std::span<const Llr> llrs) noexcept {
+  std::array<Llr, kMaxPdcchBits> agreement;
+  std::ranges::copy(llrs, agreement.begin());
+  descramble(std::span(agreement).first(llrs.size()), code_word);
+  std::array<float, 4> sums{};
+  for (std::size_t i = 0; i < llrs.size(); i += sums.size()) {
+    for (std::size_t j = 0; j < sums.size(); ++j) sums[j] += kEvidence[agreement[i + j] + 128];
+  }
+  return sums[0] + sums[1] + sums[2] + sums[3];
+}
+
+}  // namespace
+
+void PdcchReceiver::load(const ResourceGrid& grid, const Coreset& coreset, int first_symbol, Slot slot) noexcept {
+  coreset_ = coreset;
+  symbols_ = mask_of({first_symbol, coreset.symbols});
+  channel_->measure(grid, coreset, first_symbol, slot);
+}
+
+void PdcchReceiver::search(const BlindSearch& search) noexcept {
+  const auto scrambling = gold_bits<kMaxPdcchBits>(search.scrambling.seed());
+  for (const PdcchCandidate candidate : search.candidates) {
+    std::array<Llr, kMaxPdcchBits> storage;
+    const std::span<Llr> llrs = std::span(storage).first(candidate.level * kPdcchBitsPerCce);
+    const Area area{symbols_, coreset_.rbs_of(candidate)};
+    const std::optional<float> snr = channel_->demap(area.rbs, llrs);
+    if (!snr) continue;
+    descramble(llrs, scrambling);
+    for (const int size : search.sizes) {
+      if (!DciCodes::exists(size, candidate.level)) continue;
+      decode(search, llrs,
+             {.payload = {size}, .candidate = candidate, .area = area, .snr = *snr, .label = search.label});
+    }
+  }
+}
+
+void PdcchReceiver::decode(const BlindSearch& search, std::span<const Llr> llrs, FoundDci dci) noexcept {
+  const int size = dci.payload.size;
+  const PolarCode& code = codes_->code(size, dci.candidate.level);
+  decoder_.list(code, llrs);
+  for (int entry = 0; entry < static_cast<int>(PolarList::kEight); ++entry) {
+    Bits<DciPayload::kMaxBits + 24> message;
+    decoder_.message(code, entry, message);
+    for (const Rnti rnti : search.rntis) {
+      const std::uint32_t mask = dci_crc_mask(size, rnti);
+      if (!code.crc_passes(message, mask)) continue;
+      Bits<kMaxPdcchBits> code_word;
+      code.encode(message, code_word, mask);
+      dci.rnti = rnti;
+      dci.evidence = evidence_for(code_word, llrs);
+      BitWriter(dci.payload.bits).append(message, 0, size);
+      if (dci.evidence >= static_cast<float>(size) + kEvidenceMargin) keep(dci);
+      return;
+    }
+  }
+}
+
+void PdcchReceiver::keep(const FoundDci& dci) noexcept {
+  const auto overlaps = [&](const FoundDci& other) { return other.area.overlaps(dci.area); };
+  for (const FoundDci& other : found_) {
+    if (overlaps(other) && other.evidence >= dci.evidence) return;
+  }
+  found_.resize(std::remove_if(found_.begin(), found_.end(), overlaps) - found_.begin());
+  if (!found_.full()) found_.push_back(dci);
+}
+
+}  // namespace nrphy

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <memory>
+
+#include "phy/coding/polar_decoder.hpp"
+#include "phy/nr/pdcch/pdcch_channel.hpp"
+
+namespace nrphy {
+
+/// What to try in a CORESET.
+struct BlindSearch {
+  std::span<const PdcchCandidate> candidates;
+  PdcchScrambling scrambling;
+  std::span<const int> sizes;
+  std::span<const Rnti> rntis;
+  int label = 0;  ///< comes back with each result
+};
+
+struct FoundDci {
+  Rnti rnti = 0;
+  DciPayload payload;
+  PdcchCandidate candidate;
+  Area area;
+  float snr = 0;
+  /// By how many bits its code word explains the signal better than chance.
+  float evidence = 0;
+  int label = 0;
+};
+
+/// The blind search, with list decoding. A DCI counts if its DM-RS is there, its CRC passes, and its code word explains
+/// the signal far better than the best of all payloads would by chance. Of two that overlap, such as one DCI seen at
+/// two levels, the one that explains more is kept. Only construction allocates.
+class PdcchReceiver {
+ public:
+  static constexpr std::size_t kMaxFound = 32;
+
+  /// Forgets what was found.
+  void start_slot() noexcept { found_.clear(); }
+
+  /// Chooses the CORESET for the next searches. It must have no problem(), and the grid must outlive them.
+  void load(const ResourceGrid& grid, const Coreset& coreset, int first_symbol, Slot slot) noexcept;
+
+  void search(const BlindSearch& search) noexcept;
+
+  std::span<const FoundDci> found() const noexcept { return found_; }
+
+ private:
+  void decode(const BlindSearch& search, std::span<const Llr> llrs, FoundDci dci) noexcept;
+  void keep(const FoundDci& dci) noexcept;
+
+  const DciCodes* codes_ = &DciCodes::all();
+  PolarDecoder decoder_;
+  std::unique_ptr<PdcchChannel> channel_ = std::make_unique<PdcchChannel>();
+  Coreset coreset_;
+  SymbolMask symbols_ = 0;
+  FixedVector<FoundDci, kMaxFound> found_;
+};
+
+}  // namespace nrphy

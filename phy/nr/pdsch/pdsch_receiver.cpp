@@ -1,0 +1,50 @@
+#include "phy/nr/pdsch/pdsch_receiver.hpp"
+
+#include "phy/dsp/gold.hpp"
+#include "phy/dsp/qam.hpp"
+#include "phy/nr/pdsch/mcs.hpp"
+
+namespace nrphy {
+
+PdschReceiver::PdschReceiver(int grid_rbs)
+    : estimator_(grid_rbs),
+      channel_(kSubcarriersPerRb * grid_rbs),
+      between_pilots_(PdschDmrs::kPilotsPerRb * grid_rbs),
+      llrs_(max_pdsch_bits(grid_rbs)),
+      scrambling_(words_for(llrs_.size())),
+      decoder_(largest_block_bytes(grid_rbs)) {}
+
+std::span<Llr> PdschReceiver::demap(const Pdsch& pdsch, const ResourceGrid& grid) noexcept {
+  const std::array runs = {pdsch.runs(false), pdsch.runs(true)};
+  std::size_t count = 0;
+  for (int symbol = pdsch.symbols.first; symbol < pdsch.symbols.end(); ++symbol) {
+    if (pdsch.elements_per_rb(symbol) == 0) continue;
+    for (const Extent run : runs[has_symbol(pdsch.reserved.symbols, symbol) ? 1 : 0]) {
+      std::span<const Sample> data =
+          grid.read(symbol).subspan(kSubcarriersPerRb * run.first, kSubcarriersPerRb * run.count);
+      estimator_.read(symbol, run, channel_);
+      if (has_symbol(pdsch.dmrs.symbols, symbol)) {
+        for (std::size_t i = 0; i < data.size() / 2; ++i) {
+          between_pilots_[i] = data[2 * i + 1];
+          channel_[i] = channel_[2 * i + 1];
+        }
+        data = std::span(between_pilots_).first(data.size() / 2);
+      }
+      demap_qam(data, channel_, estimator_.noise_power(), pdsch.format.modulation_bits,
+                std::span(llrs_).subspan(count));
+      count += data.size() * pdsch.format.modulation_bits;
+    }
+  }
+  return std::span(llrs_).first(count);
+}
+
+PdschResult PdschReceiver::receive(const Pdsch& pdsch, const ResourceGrid& grid, Slot slot, SoftBuffer& soft,
+                                   bool phase_jumps) noexcept {
+  estimator_.estimate(pdsch, grid, slot, phase_jumps);
+  const std::span<Llr> llrs = demap(pdsch, grid);
+  GoldSequence(pdsch.scrambling_seed()).fill(BitSpan(scrambling_).first(words_for(llrs.size())));
+  descramble(llrs, scrambling_);
+  return {decoder_.decode(pdsch.format, llrs, soft), estimator_.signal_power(), estimator_.noise_power()};
+}
+
+}  // namespace nrphy

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+
+#include "phy/dsp/sample.hpp"
+#include "phy/nr/numerology.hpp"
+
+namespace nrphy {
+
+// What the DM-RS of PDCCH and PDSCH share.
+
+/// c_init of TS 38.211 7.4.1.1.1 and 7.4.1.3.1.
+constexpr std::uint32_t dmrs_seed(Slot slot, int symbol, int id, int scid = 0) noexcept {
+  const std::uint32_t time = kSymbolsPerSlot * slot.in_frame() + symbol + 1;
+  return ((time << 17) * (2U * id + 1) + 2U * id + scid) & 0x7fffffff;
+}
+
+/// How the phase turns between pilots that lie a fixed distance apart: a channel's mean delay, or a timing error.
+class PilotRamp {
+ public:
+  void add(Sample lower, Sample upper) noexcept {
+    const Sample product = upper * std::conj(lower);
+    sum_ += product;
+    energy_ += std::norm(product);
+    ++count_;
+  }
+
+  /// In turns. Zero unless it stands out of the noise, since correcting by a guess costs more than a small error.
+  double turns() const noexcept {
+    constexpr double kDeviations = 3;
+    const double strength = std::norm(sum_);
+    if (count_ == 0 || !(strength > 4 * energy_)) return 0;
+    const double variance = std::max(energy_ - strength / count_, 0.0) / (2 * strength);
+    const double angle = std::arg(sum_);
+    return angle * angle > kDeviations * kDeviations * variance ? angle / kTwoPi : 0;
+  }
+
+ private:
+  Sample sum_;
+  float energy_ = 0;
+  int count_ = 0;
+};
+
+/// How much of an observed variation to believe, given the share that noise alone would cause.
+inline float believable_share(float observed_power, float noise_power) noexcept {
+  return observed_power > noise_power ? 1 - noise_power / observed_power : 0;
+}
+
+/// Soft bits are scaled for an SNR of at most 50 dB, so that a signal without noise has some too.
+inline constexpr float kLeastNoiseShare = 1e-5F;
+
+}  // namespace nrphy

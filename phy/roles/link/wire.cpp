@@ -1,0 +1,94 @@
+#include "phy/roles/link/wire.hpp"
+
+namespace nrphy {
+namespace {
+
+/// Far above any valid size, and far below an overflow.
+int bounded(std::uint32_t bytes) noexcept { return static_cast<int>(std::min<std::uint32_t>(bytes, 1 << 24)); }
+
+Coreset from_wire(const nrphy_mac_coreset& coreset, int carrier_start) noexcept {
+  return {.first_rb = coreset.start - carrier_start,
+          .groups = coreset.groups,
+          .symbols = coreset.symbols,
+          .bundle_size = coreset.bundle_size,
+          .interleaver_size = coreset.interleaver_size,
+          .shift = coreset.shift,
+          .dmrs_id = coreset.dmrs_id,
+          .dmrs_origin = coreset.dmrs_reference - carrier_start,
+          .wideband = coreset.wideband != 0};
+}
+
+}  // namespace
+
+Pdcch from_wire(const nrphy_mac_pdcch_pdu& pdu, int carrier_start) noexcept {
+  Pdcch pdcch{.coreset = from_wire(pdu.coreset, carrier_start),
+              .first_symbol = pdu.first_symbol,
+              .candidate = {pdu.aggregation_level, pdu.cce},
+              .scrambling = {pdu.scrambling_id, pdu.scrambling_rnti},
+              .rnti = pdu.rnti,
+              .payload = {pdu.size}};
+  pack_bytes(pdu.payload, pdcch.payload.bits);
+  return pdcch;
+}
+
+Pdsch from_wire(const nrphy_mac_pdsch_pdu& pdu, int carrier_start) noexcept {
+  const int bytes = bounded(pdu.block_bytes);
+  return {
+      .rnti = pdu.rnti,
+      .scrambling_id = pdu.scrambling_id,
+      .symbols = {pdu.first_symbol, pdu.symbols},
+      .bandwidth_part = {pdu.bwp_start - carrier_start, pdu.bwp_rbs},
+      .virtual_rbs = {pdu.first_rb, pdu.rbs},
+      .interleaver_bundle = pdu.interleaver_bundle,
+      .dmrs = {pdu.dmrs_symbols, pdu.dmrs_id, pdu.dmrs_scid, pdu.dmrs_cdm_groups, pdu.dmrs_reference - carrier_start},
+      .format = {bytes, base_graph_for(bytes, {pdu.code_rate}), pdu.modulation_bits, pdu.redundancy_version,
+                 bounded(pdu.limited_buffer_bytes)}};
+}
+
+MonitoredSpace from_wire(const nrphy_mac_search_space& space, int carrier_start, int type_a_position) noexcept {
+  MonitoredSpace monitored{.space = {.coreset = from_wire(space.coreset, carrier_start),
+                                     .coreset_id = space.coreset_id,
+                                     .ue_specific = space.ue_specific != 0,
+                                     .first_symbols = space.first_symbols,
+                                     .period = space.period,
+                                     .offset = space.offset,
+                                     .duration = space.duration},
+                           .scrambling = {space.scrambling_id},
+                           .scrambles_with_rnti = space.ue_specific != 0 && space.scrambles_with_rnti != 0,
+                           .other_sizes = {},
+                           .grants = {.bandwidth_part = {space.bwp_start - carrier_start, space.bwp_rbs},
+                                      .time_allocations = {},
+                                      .type_a_position = type_a_position,
+                                      .additional_positions = space.dmrs_additional_positions,
+                                      .mcs_table = static_cast<McsTable>(space.mcs_table),
+                                      .scrambling_id = space.pdsch_scrambling_id,
+                                      .dmrs_id = space.pdsch_dmrs_id,
+                                      .dmrs_origin = -carrier_start,
+                                      .limited_buffer_bytes = bounded(space.limited_buffer_bytes)}};
+  std::ranges::copy(space.candidates, monitored.space.candidate_counts.begin());
+  for (const int size : space.other_sizes) {
+    if (size != 0) monitored.other_sizes.push_back(size);
+  }
+  TimeAllocations& times = monitored.grants.time_allocations;
+  for (const nrphy_mac_time_allocation& time : std::span(space.time_allocations, space.time_allocation_count))
+    times.push_back({time.type_b != 0 ? MappingType::kB : MappingType::kA, {time.first_symbol, time.symbols}});
+  if (times.empty()) times = default_time_allocations(type_a_position);
+  return monitored;
+}
+
+nrphy_mac_param_response parameters_of(const Carrier& carrier, nrphy_mac_role role) noexcept {
+  static_assert(static_cast<int>(Duplex::kTdd) == NRPHY_MAC_TDD);
+  static_assert(static_cast<int>(Duplex::kDownlinkOnly) == NRPHY_MAC_DOWNLINK_ONLY);
+  nrphy_mac_param_response response{};
+  response.role = role;
+  response.band = carrier.band.number;
+  response.duplex = static_cast<std::uint8_t>(carrier.band.duplex);
+  response.scs_khz = spacing(carrier.scs) / 1_kHz;
+  response.carrier_start = carrier.offset_to_carrier;
+  response.carrier_rbs = carrier.resource_blocks;
+  response.max_payload_bytes = slot_payload_bytes(carrier);
+  response.centre_hz = carrier.centre.count();
+  return response;
+}
+
+}  // namespace nrphy
