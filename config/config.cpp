@@ -5,49 +5,18 @@
 
 #include <algorithm>
 
-#include "config/reader.hpp"
+#include "config/methods_config.hpp"
+#include "config/parsers.hpp"
 #include "phy/dsp/text.hpp"
 
 namespace nrphy {
 namespace {
 
-using Text = const std::string&;
 using std::chrono::milliseconds;
 
 enum class Role { kGnb, kUe };
 
 std::string as_text(Text text) { return text; }
-
-auto integer(int low, int high) {
-  return [=](Text text) {
-    const std::int64_t value = parse_integer(text);
-    if (value < low || value > high)
-      throw InputError(fmt::format("{} is out of range. Use {} to {}", value, low, high));
-    return static_cast<int>(value);
-  };
-}
-
-template <typename T, typename Parse>
-auto between(Parse parse, T low, T high, std::string_view range) {
-  return [=](Text text) {
-    const T value = parse(text);
-    if (value < low || value > high)
-      throw InputError(fmt::format("{} is out of range. Use {}", in_quotes(text), range));
-    return value;
-  };
-}
-
-template <typename T>
-auto choice(std::vector<std::pair<std::string, T>> choices) {
-  return [choices = std::move(choices)](Text text) {
-    std::vector<std::string> names;
-    for (const auto& [name, value] : choices) {
-      if (lower_case(text) == lower_case(name)) return value;
-      names.push_back(name);
-    }
-    throw InputError(fmt::format("{} is not available. Use {}", in_quotes(text), one_of(names)));
-  };
-}
 
 /// `text` without the characters that people put between digits or letters to group them.
 std::string ungrouped(std::string text) {
@@ -141,11 +110,7 @@ CellSettings read_cell(Reader& reader) {
   reader.read("cell.tdd.dl_symbols", cell.tdd_downlink_symbols, integer(0, kSymbolsPerSlot - 1));
   reader.read("cell.tdd.ul_symbols", cell.tdd_uplink_symbols, integer(0, kSymbolsPerSlot - 1));
 
-  // Standard NR is the only mode of each of these.
-  for (const char* key :
-       {"cell.sync.family", "cell.pbch.mapping", "cell.pbch.layout", "cell.pdcch.layout", "cell.uci.coding"}) {
-    reader.get(key, choice<bool>({{"nr", true}}));
-  }
+  reader.get("cell.uci.coding", choice<bool>({{"nr", true}}));
   return cell;
 }
 
@@ -169,11 +134,13 @@ Values read_values(Reader& reader) {
   reader.read("mac.when_absent", values.gnb.mutes_without_mac, choice<bool>({{"ssb", false}, {"mute", true}}));
   reader.read("cell.pci", values.ue.pci, [](Text text) { return Pci{integer(0, Pci::kCount - 1)(text)}; });
   values.cell = read_cell(reader);
+  values.cell.methods = read_methods(reader, values.ue.pci, values.config.notes);
   values.cell.pci = values.ue.pci.value_or(Pci{});
   values.cell.sample_rate = values.config.radio.sample_rate;
   reader.read("search.max_cfo", values.ue.max_cfo_ppm, between(parse_ppm, 0.0, kLargestCfoPpm, "0ppm to 100ppm"));
   reader.read("search.parallel", values.ue.parallel, integer(1, 1000));
   reader.read("search.continuous", values.ue.keep_searching, parse_boolean);
+  reader.read("search.foresee", values.ue.foresees, parse_boolean);
   return values;
 }
 
@@ -200,6 +167,7 @@ UeConfig UeRole::at_rate(double sample_rate) const {
   config.search.parallel = parallel;
   config.keep_searching = keep_searching;
   config.choice.pci = pci;
+  config.foresees = foresees;
   return config;
 }
 
@@ -232,10 +200,15 @@ Config read_config(Document document) {
   return values.config;
 }
 
-void check_receiver_config(Document document) {
-  Reader reader(std::move(document));
-  read_values(reader);
+Methods read_receiver_config(Reader& reader) {
+  Values values = read_values(reader);
   reader.finish();
+  return std::move(values.cell.methods);
+}
+
+Methods read_receiver_config(Document document) {
+  Reader reader(std::move(document));
+  return read_receiver_config(reader);
 }
 
 Document document_of(const std::filesystem::path& path, const std::vector<std::string>& overrides) {

@@ -6,7 +6,7 @@
 #include <variant>
 #include <vector>
 
-#include "config/document.hpp"
+#include "config/reader.hpp"
 #include "phy/realtime/runtime.hpp"
 #include "phy/roles/gnb.hpp"
 #include "phy/roles/ue.hpp"
@@ -34,6 +34,7 @@ struct UeRole {
   double max_cfo_ppm = kDefaultCfoPpm;
   std::size_t parallel = 2;
   bool keep_searching = false;
+  bool foresees = true;
 
   UeConfig at_rate(double sample_rate) const;
 };
@@ -60,8 +61,11 @@ struct Config {
 /// Throws one ConfigError that lists every problem.
 Config read_config(Document document);
 
-/// Checks the keys that say how a recording is to be decoded. A role and a cell may be absent.
-void check_receiver_config(Document document);
+/// The keys that say how a signal is to be decoded. It checks the others, but a role and a cell may be absent.
+Methods read_receiver_config(Document document);
+
+/// The same, for a caller who has read further keys of its own.
+Methods read_receiver_config(Reader& reader);
 
 /// A file, if there is one, with "dotted.key=value" overrides on top.
 Document document_of(const std::filesystem::path& path, const std::vector<std::string>& overrides);

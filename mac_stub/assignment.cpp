@@ -21,10 +21,33 @@ std::optional<Pdcch> SlotSpace::find_pdcch(const SearchSpace& space, Rnti rnti, 
   for (const int level : levels) {
     for (const PdcchCandidate candidate : candidates) {
       pdcch.candidate = candidate;
-      if (candidate.level == level && taken_.is_free(pdcch.area())) return pdcch;
+      if (candidate.level == level && !taken_.overlaps(pdcch.footprint())) return pdcch;
     }
   }
   return std::nullopt;
+}
+
+std::vector<int> SlotSpace::levels_for(const Coreset& coreset, int dci_bits, double snr_db) const {
+  // A short code with an estimated channel needs about this much more than Shannon's bound for 1% of errors.
+  constexpr double kGapDb = 4.5;
+  std::vector<int> higher;
+  std::vector<int> lower;
+  for (const int level : kAggregationLevels) {
+    const int coded_bits = coreset.layout.coded_bits(level);
+    const int message_bits = dci_bits + kDciCrcBits;
+    if (level > coreset.cces() || !DciCodes::exists(dci_bits, coded_bits) || 4 * message_bits > 3 * coded_bits)
+      continue;
+    const double bound = std::exp2(static_cast<double>(message_bits) / coreset.layout.data_elements(level)) - 1;
+    (power_to_db(bound) + kGapDb <= snr_db ? higher : lower).push_back(level);
+  }
+  int taken = 0;
+  for (int number = 0; number < coreset.regs(); ++number) {
+    const Reg reg = coreset.reg(number);
+    taken += taken_.taken_in(mask_of({reg.symbol, 1})).has(reg.rb) ? 1 : 0;
+  }
+  if (2 * taken > coreset.regs() && !higher.empty()) higher = {higher.front()};
+  higher.insert(higher.end(), lower.rbegin(), lower.rend());
+  return higher;
 }
 
 std::vector<int> SlotSpace::time_allocations(const GrantContext& context, const Pdcch& pdcch) const {
@@ -52,7 +75,7 @@ Extent SlotSpace::widest_run(const GrantContext& context, int time_allocation) c
 }
 
 void SlotSpace::take(const Assignment& assignment) {
-  taken_.take(assignment.pdcch.area());
+  taken_.take(assignment.pdcch.footprint());
   taken_.take({mask_of(assignment.pdsch.symbols), assignment.pdsch.rbs(false)});
 }
 

@@ -23,6 +23,10 @@ class SlotSpace {
   /// A PDCCH without its payload, on the first free candidate of the first of these levels that has one.
   std::optional<Pdcch> find_pdcch(const SearchSpace& space, Rnti rnti, std::span<const int> levels) const;
 
+  /// The levels to try for a DCI, the best first. That is the lowest at which a UE with this SNR can read it. If it is
+  /// taken, higher ones come next, unless over half of the CORESET is in use. None has a rate above 3/4.
+  std::vector<int> levels_for(const Coreset& coreset, int dci_bits, double snr_db) const;
+
   /// The time allocations that follow a PDCCH and are downlink, by their index, the longest first.
   std::vector<int> time_allocations(const GrantContext& context, const Pdcch& pdcch) const;
 

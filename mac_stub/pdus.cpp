@@ -55,6 +55,7 @@ nrphy_mac_pdsch_pdu pdu_of(const Pdsch& pdsch, CodeRate rate, int carrier_start)
   pdu.dmrs_id = pdsch.dmrs.id;
   pdu.dmrs_scid = pdsch.dmrs.scid;
   pdu.dmrs_cdm_groups = pdsch.dmrs.cdm_groups;
+  pdu.polar = pdsch.is_polar ? 1 : 0;
   return pdu;
 }
 

@@ -2,11 +2,19 @@
 
 #include <nrphy/mac_messages.h>
 
+#include "phy/nr/methods.hpp"
 #include "phy/nr/pdcch/pdcch.hpp"
 #include "phy/nr/pdcch/search_space.hpp"
 #include "phy/nr/pdsch/grant.hpp"
 
 namespace nrphy {
+
+/// As far as a MAC is told of them.
+inline Methods methods_of(const nrphy_mac_param_response& parameters) {
+  return {.pdcch = {static_cast<PdcchLayout::Kind>(parameters.pdcch_layout), parameters.cce_regs,
+                    parameters.pdcch_modulation_bits},
+          .polar_pdsch = parameters.polar_pdsch != 0};
+}
 
 // The link's structures for the stub's own values, whose resource blocks count from `carrier_start`.
 

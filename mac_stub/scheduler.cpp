@@ -9,7 +9,6 @@ namespace nrphy {
 namespace {
 
 constexpr int kHarqProcesses = 16;
-constexpr std::array kTrafficLevels = {4, 2, 1};
 
 }  // namespace
 
@@ -24,18 +23,23 @@ Scheduler::Scheduler(const nrphy_mac_param_response& cell, const StubOptions& op
     : cell_(cell),
       options_(options),
       sib1_(cell, options.identity),
-      traffic_({cell.carrier_start, cell.carrier_rbs}, {cell.config.pci}, cell.dmrs_type_a_position,
-               options.mcs_table) {
+      traffic_({cell.carrier_start, cell.carrier_rbs}, {cell.config.pci}, cell.dmrs_type_a_position, options.mcs_table,
+               methods_of(cell)) {
   check_mcs(options);
+  if (cell.polar_pdsch != 0 && (options.mcs > kHighestPolarMcs || options.mcs_table != McsTable::k64Qam))
+    throw InputError("--mcs: the polar-coded shared channel has 0 to 9 of table 1");
 }
 
 std::optional<Assignment> Scheduler::place_traffic(const SlotSpace& space) {
-  const std::optional<Pdcch> pdcch = space.find_pdcch(traffic_.space, kTrafficRnti, kTrafficLevels);
+  const std::vector<int> levels =
+      space.levels_for(traffic_.space.coreset, dci10_size(cell_.carrier_rbs), options_.snr_db);
+  const std::optional<Pdcch> pdcch = space.find_pdcch(traffic_.space, kTrafficRnti, levels);
   if (!pdcch) return std::nullopt;
   const std::vector<int> times = space.time_allocations(traffic_.grants, *pdcch);
   if (times.empty()) return std::nullopt;
   Extent rbs = space.widest_run(traffic_.grants, times.front());
   rbs.count = std::min(rbs.count, static_cast<int>(owed_rbs_));
+  if (traffic_.grants.is_polar) rbs.count = static_cast<int>(std::bit_floor(static_cast<unsigned>(rbs.count)));
   if (rbs.count == 0) return std::nullopt;
 
   const Dci10 dci{.riv = riv_of(rbs, cell_.carrier_rbs),

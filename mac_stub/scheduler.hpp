@@ -11,6 +11,8 @@ struct StubOptions {
   double load = 0;
   McsTable mcs_table = McsTable::k64Qam;
   int mcs = 9;
+  /// What the UE is taken to have, for want of an uplink to say so. It sets the aggregation level.
+  double snr_db = 0;
 };
 
 /// Decides what a gNB sends: SIB1, and numbered traffic around it.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "mac_stub/pdus.hpp"
 #include "phy/nr/cell/bands.hpp"
 #include "phy/nr/ssb/ssb_burst.hpp"
 
@@ -53,8 +54,8 @@ Sib1Schedule::Sib1Schedule(const nrphy_mac_param_response& cell, const CellIdent
     return;
   }
   const Pci pci{cell.config.pci};
-  const Coreset coreset =
-      make_coreset0(pci, cell.coreset0_start - cell.carrier_start, cell.coreset0_rbs, cell.coreset0_symbols);
+  const Coreset coreset = make_coreset0(pci, cell.coreset0_start - cell.carrier_start, cell.coreset0_rbs,
+                                        cell.coreset0_symbols, methods_of(cell).pdcch);
   const GrantContext context = sib1_context(coreset, pci, {.dmrs_type_a_position = cell.dmrs_type_a_position});
   std::vector<SlotSpace> spaces = slot_spaces(cell);
 
@@ -75,7 +76,7 @@ Sib1Schedule::Sib1Schedule(const nrphy_mac_param_response& cell, const CellIdent
     }
     if (is_done) continue;
     warnings_.push_back(
-        fmt::format("SSB {} has no SIB1: its slots {} and {} of every {} are uplink or full. Use another "
+        fmt::format("SSB {} has no SIB1: its slots {} and {} of every {} are uplink, full or too small. Use another "
                     "cell.search_space0, or another TDD pattern",
                     index, occasion.offset, (occasion.offset + 1) % slots_.size(), slots_.size()));
   }
@@ -83,8 +84,10 @@ Sib1Schedule::Sib1Schedule(const nrphy_mac_param_response& cell, const CellIdent
 
 std::optional<Assignment> Sib1Schedule::place(const SlotSpace& space, const SearchSpace& occasion,
                                               const GrantContext& context) const {
-  // At most half of the CORESET, so that other DCIs have room.
-  const std::array levels = occasion.coreset.cces() >= 16 ? std::array{8, 4} : std::array{4, 4};
+  // For the edge of the cell, but in at most half of the CORESET if that can be, so that other DCIs have room.
+  constexpr double kEdgeSnrDb = -3;
+  std::vector<int> levels = space.levels_for(occasion.coreset, dci10_size(context.bandwidth_part.count), kEdgeSnrDb);
+  std::stable_partition(levels.begin(), levels.end(), [&](int level) { return 2 * level <= occasion.coreset.cces(); });
   const std::optional<Pdcch> pdcch = space.find_pdcch(occasion, kSiRnti, levels);
   if (!pdcch) return std::nullopt;
   for (int mcs = kLowestMcs; mcs <= kHighestMcs; ++mcs) {

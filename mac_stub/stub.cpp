@@ -45,6 +45,7 @@ void Stub::handle(const nrphy_mac_message& message) {
 void Stub::start(const nrphy_mac_param_response& parameters) {
   role_ = static_cast<nrphy_mac_role>(parameters.role);
   scs_ = scs_of(parameters);
+  methods_ = methods_of(parameters);
   if (role_ == NRPHY_MAC_GNB) {
     scheduler_.emplace(parameters, options_);
     for (const std::string& warning : scheduler_->sib1().warnings()) listener_.warning(warning);
@@ -103,7 +104,7 @@ void Stub::read_sib1(const nrphy_mac_rx_data_indication& data, std::span<const s
 
 void Stub::listen_for_traffic(const ServingCell& cell) {
   if (cell.carrier.count < 2 * Coreset::kGroupRbs - 1) throw InputError("its carrier has no room for a CORESET");
-  const TrafficChannel channel(cell.carrier, pci_, mib_.dmrs_type_a_position, options_.mcs_table);
+  const TrafficChannel channel(cell.carrier, pci_, mib_.dmrs_type_a_position, options_.mcs_table, methods_);
   if (nrphy_mac_message* const message = begin(NRPHY_MAC_SEARCH_SPACE_REQUEST)) {
     nrphy_mac_search_space_request& request = message->search_spaces;
     request.offset_to_point_a = cell.offset_to_point_a;

@@ -63,6 +63,7 @@ class Stub {
   Scs scs_ = Scs::k15kHz;
 
   // UE
+  Methods methods_;
   Pci pci_;
   Mib mib_;
   std::vector<std::uint8_t> sib1_;

@@ -7,35 +7,40 @@
 namespace nrphy {
 namespace {
 
-/// Every whole group of the carrier, in as few symbols as give eight CCEs.
-Coreset traffic_coreset(Extent carrier, Pci pci) {
+/// As many groups of the carrier as make whole CCEs, in as few symbols as hold a DCI at the level below the highest.
+Coreset traffic_coreset(Extent carrier, Pci pci, const PdcchLayout& layout) {
   const int skipped = (Coreset::kGroupRbs - carrier.first % Coreset::kGroupRbs) % Coreset::kGroupRbs;
-  const int groups = (carrier.count - skipped) / Coreset::kGroupRbs;
-  return {.first_rb = skipped,
-          .groups = low_bits(groups),
-          .symbols = groups >= 8 ? 1 : 2,
-          .bundle_size = 2,
-          .interleaver_size = 3,
-          .shift = pci.value,
-          .dmrs_id = pci.value,
-          .dmrs_origin = -carrier.first};
+  int groups = (carrier.count - skipped) / Coreset::kGroupRbs;
+  Coreset coreset{.first_rb = skipped,
+                  .symbols = groups * Coreset::kGroupRbs >= 8 * layout.cce_regs ? 1 : 2,
+                  .bundle_size = 2,
+                  .shift = pci.value,
+                  .dmrs_id = pci.value,
+                  .dmrs_origin = -carrier.first,
+                  .layout = layout};
+  while (groups * Coreset::kGroupRbs * coreset.symbols % layout.cce_regs != 0) --groups;
+  coreset.groups = low_bits(groups);
+  coreset.interleaver_size = coreset.regs() / coreset.bundle_regs() % 3 == 0 ? 3 : 0;
+  return coreset;
 }
 
 }  // namespace
 
-TrafficChannel::TrafficChannel(Extent carrier, Pci pci, int type_a_position, McsTable table)
-    : space{.coreset = traffic_coreset(carrier, pci),
+TrafficChannel::TrafficChannel(Extent carrier, Pci pci, int type_a_position, McsTable table, const Methods& methods)
+    : space{.coreset = traffic_coreset(carrier, pci, methods.pdcch),
             .coreset_id = 1,
             .ue_specific = true,
             .candidate_counts = {2, 2, 2, 1, 1}},
       grants{.bandwidth_part = {0, carrier.count},
-             .time_allocations = default_time_allocations(type_a_position),
+             .time_allocations =
+                 methods.polar_pdsch ? polar_time_allocations() : default_time_allocations(type_a_position),
              .type_a_position = type_a_position,
              .mcs_table = table,
              .scrambling_id = pci.value,
              .dmrs_id = pci.value,
              .dmrs_origin = -carrier.first,
-             .limited_buffer_bytes = limited_buffer_bytes(carrier.count, table)} {}
+             .limited_buffer_bytes = limited_buffer_bytes(carrier.count, table),
+             .is_polar = methods.polar_pdsch} {}
 
 void write_traffic(TrafficNumber number, std::span<std::uint8_t> block) {
   const Bits<kWordBits> header = {(Word{number.run} << 32) | number.sequence};

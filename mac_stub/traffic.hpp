@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "phy/nr/methods.hpp"
 #include "phy/nr/pdcch/search_space.hpp"
 #include "phy/nr/pdsch/grant.hpp"
 
@@ -15,7 +16,7 @@ inline constexpr Rnti kTrafficRnti = 0x4601;
 /// What RRC would tell a UE. Both stubs derive it from what SIB1 and the MIB say.
 struct TrafficChannel {
   /// `carrier` is in common resource blocks.
-  TrafficChannel(Extent carrier, Pci pci, int type_a_position, McsTable table);
+  TrafficChannel(Extent carrier, Pci pci, int type_a_position, McsTable table, const Methods& methods = {});
 
   SearchSpace space;
   GrantContext grants;

@@ -1,6 +1,6 @@
 nrphy_library(nrphy_dsp
   SOURCES
-    dsp/fading.cpp dsp/fft.cpp dsp/gold.cpp dsp/interpolator.cpp dsp/noise.cpp dsp/qam.cpp dsp/qam_kernels.cpp
+    dsp/fading.cpp dsp/fft.cpp dsp/gold.cpp dsp/interpolator.cpp dsp/m_sequence.cpp dsp/noise.cpp dsp/qam.cpp dsp/qam_kernels.cpp
     dsp/resampler.cpp
     dsp/sample_format.cpp dsp/simd.cpp dsp/text.cpp dsp/text_file.cpp dsp/tone_canceller.cpp dsp/units.cpp
     dsp/vector_ops.cpp
@@ -10,7 +10,7 @@ nrphy_library(nrphy_dsp
 nrphy_library(nrphy_coding
   SOURCES
     coding/crc.cpp coding/polar_code.cpp coding/polar_decoder.cpp coding/polar_design.cpp coding/polar_kernel.cpp
-    coding/polar_reference.cpp
+    coding/polar_ladder.cpp coding/polar_reference.cpp coding/polar_reliability.cpp
     coding/ldpc_code.cpp coding/ldpc_decoder.cpp coding/ldpc_encoder.cpp coding/ldpc_rate_matching.cpp
     coding/transport_codec.cpp coding/transport_format.cpp
   PUBLIC nrphy_dsp
@@ -24,13 +24,14 @@ nrphy_library(nrphy_nr
     nr/pdcch/coreset.cpp nr/pdcch/dci.cpp nr/pdcch/pdcch.cpp nr/pdcch/pdcch_channel.cpp nr/pdcch/pdcch_receiver.cpp
     nr/pdcch/pdcch_transmitter.cpp nr/pdcch/search_space.cpp
     nr/pdsch/grant.cpp nr/pdsch/mcs.cpp nr/pdsch/pdsch.cpp nr/pdsch/pdsch_channel.cpp nr/pdsch/pdsch_receiver.cpp
-    nr/pdsch/pdsch_transmitter.cpp
+    nr/pdsch/pdsch_transmitter.cpp nr/pdsch/polar_pdsch.cpp
     nr/cell/bands.cpp nr/cell/carrier.cpp nr/cell/cell_plan.cpp nr/cell/coreset0.cpp nr/cell/ssb_placement.cpp
     nr/cell/tdd_pattern.cpp
     nr/search/block_search.cpp nr/search/block_spectrum.cpp nr/search/cell_search.cpp nr/search/cell_tracker.cpp
     nr/search/pss_correlator.cpp nr/search/search_progress.cpp nr/search/search_target.cpp
-    nr/ssb/bch.cpp nr/ssb/mib.cpp nr/ssb/pbch_pilots.cpp nr/ssb/sequences.cpp nr/ssb/ssb_demodulator.cpp
-    nr/ssb/ssb_receiver.cpp nr/ssb/ssb_transmitter.cpp
+    nr/ssb/bch.cpp nr/ssb/mib.cpp nr/ssb/pbch_pilots.cpp nr/ssb/bch_design.cpp nr/ssb/ssb_demodulator.cpp
+    nr/ssb/ssb_receiver.cpp nr/ssb/ssb_layout.cpp nr/ssb/ssb_transmitter.cpp
+    nr/ssb/sync_design.cpp nr/ssb/sync_family.cpp nr/ssb/sync_figures.cpp
   PUBLIC nrphy_coding)
 
 add_subdirectory(mac_link)

@@ -30,13 +30,16 @@ nrphy_tests(unit_tests unit SOURCES
   phy/dsp/channel_test.cpp
   phy/dsp/units_test.cpp
   phy/dsp/vector_ops_test.cpp
+  phy/nr/bch_mapping_test.cpp
   phy/nr/cell_plan_test.cpp
   phy/nr/cell_search_test.cpp
   phy/nr/ofdm_test.cpp
   phy/nr/pdcch_test.cpp
   phy/nr/pdsch_test.cpp
+  phy/nr/power_of_two_test.cpp
   phy/nr/sib1_test.cpp
   phy/nr/ssb_test.cpp
+  phy/nr/sync_family_test.cpp
   phy/roles/gnb_link_test.cpp
   phy/roles/gnb_test.cpp
   phy/roles/ue_link_test.cpp
@@ -61,7 +64,9 @@ set_target_properties(realtime_guard PROPERTIES CXX_VISIBILITY_PRESET default)
 target_link_libraries(realtime_guard PRIVATE ${CMAKE_DL_LIBS})
 
 nrphy_tests(system_tests system
-  SOURCES system/daemon_test.cpp system/mac_test.cpp system/sensitivity_test.cpp system/tools_test.cpp support/process.cpp
+  SOURCES
+    system/daemon_test.cpp system/mac_test.cpp system/methods_test.cpp system/sensitivity_test.cpp
+    system/tools_test.cpp support/process.cpp
   LIBRARIES nrphy-mac nlohmann_json::nlohmann_json
   HEADERS <nlohmann/json.hpp>)
 target_compile_definitions(system_tests PRIVATE NRPHY_REALTIME_GUARD="$<TARGET_FILE:realtime_guard>")

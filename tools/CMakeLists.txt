@@ -11,10 +11,17 @@ add_executable(nrphyd nrphyd/check.cpp nrphyd/daemon.cpp nrphyd/mac_port.cpp nrp
 target_link_libraries(nrphyd PRIVATE nrphy_program nrphy_config nrphy_links nrphy_pipeline CLI11::CLI11)
 add_dependencies(nrphyd nrsim)
 
+nrphy_library(nrphy_sim
+  SOURCES
+    sim/curve.cpp sim/plot.cpp sim/polar_experiment.cpp sim/scenario.cpp sim/sim.cpp sim/sim_channel.cpp
+    sim/slot_experiments.cpp sim/ssb_experiments.cpp
+  PUBLIC nrphy_program nrphy_config
+  PRIVATE PkgConfig::cairo)
+
 add_executable(nrphy nrphy/band_scan.cpp nrphy/generate.cpp nrphy/main.cpp nrphy/pcap_writer.cpp nrphy/record_radio.cpp
-  nrphy/scan.cpp nrphy/scan_output.cpp)
+  nrphy/scan.cpp nrphy/scan_output.cpp nrphy/sequences.cpp)
 target_link_libraries(nrphy PRIVATE
-  nrphy_program nrphy_config nrphy_files nrphy_links nrphy_scheduler CLI11::CLI11 PkgConfig::pcap)
+  nrphy_program nrphy_config nrphy_files nrphy_links nrphy_scheduler nrphy_sim CLI11::CLI11 PkgConfig::pcap)
 add_dependencies(nrphy nrsim)
 
 add_executable(nrphy-mac-stub nrphy-mac-stub/main.cpp)

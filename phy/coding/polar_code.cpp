@@ -29,12 +29,13 @@ PolarIndices unsent_bits(const PolarDesign& design) {
   return unsent;
 }
 
-std::vector<PolarCode::Node> tree_of(std::span<const PolarCode::Leaf> leaves, std::size_t length) {
+std::vector<PolarCode::Node> tree_of(std::span<const PolarCode::Leaf> leaves, std::size_t length, bool ends_early) {
   using enum PolarCode::Node;
   std::vector<PolarCode::Node> tree(2 * length, kFrozen);
   for (const PolarCode::Leaf& leaf : leaves) tree[length + leaf.position] = kRepetition;
+  if (ends_early) std::fill(tree.end() - static_cast<int>(length - 1 - leaves.back().position), tree.end(), kUnread);
   for (std::size_t node = length - 1; node > 0; --node) {
-    tree[node] = tree[2 * node] == kFrozen ? tree[2 * node + 1] : kMixed;
+    tree[node] = tree[2 * node] == kFrozen || tree[2 * node] == kUnread ? tree[2 * node + 1] : kMixed;
   }
   return tree;
 }
@@ -95,7 +96,7 @@ PolarCode::PolarCode(const PolarDesign& design)
   for (const Leaf& leaf : leaves_) {
     if (leaf.message_bit != Leaf::kParityCheck) decoding_rank_[leaf.message_bit] = rank++;
   }
-  tree_ = tree_of(leaves_, length_);
+  tree_ = tree_of(leaves_, length_, design.ends_early);
   sent_runs_ = runs_of(design.transmit_order);
   if (design.shortened) shortened_runs_ = runs_of(unsent_bits(design));
 }
@@ -107,7 +108,7 @@ void PolarCode::encode(ConstBitSpan payload, BitSpan coded, std::uint32_t crc_ma
   if (crc_ != nullptr) message_writer.append(crc_->of(payload, payload_bits_) ^ crc_mask, crc_->length());
 
   Bits<kMaxPolarLength> storage;
-  const BitSpan word = BitSpan(storage).first(words_for(length_));
+  const BitSpan word = (is_rate_matched() ? BitSpan(storage) : coded).first(words_for(length_));
   std::ranges::fill(word, 0);
   const bool has_parity_checks = leaves_.size() > decoding_rank_.size();
   unsigned parities = 0;
@@ -124,6 +125,7 @@ void PolarCode::encode(ConstBitSpan payload, BitSpan coded, std::uint32_t crc_ma
   }
   transform(word);
 
+  if (!is_rate_matched()) return;
   BitWriter writer(coded);
   for (const Run& run : sent_runs_) writer.append(word, run.first, run.count);
 }

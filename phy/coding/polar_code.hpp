@@ -28,7 +28,7 @@ class PolarCode {
   };
 
   /// What lies below a node of the decoding tree.
-  enum class Node : std::uint8_t { kFrozen, kRepetition, kMixed };
+  enum class Node : std::uint8_t { kFrozen, kRepetition, kMixed, kUnread };
 
   /// Throws ConfigError if positions repeat or lie outside the code.
   explicit PolarCode(const PolarDesign& design);
@@ -37,6 +37,9 @@ class PolarCode {
   int payload_bits() const noexcept { return payload_bits_; }
   int message_bits() const noexcept { return static_cast<int>(decoding_rank_.size()); }
   int coded_bits() const noexcept { return coded_bits_; }
+
+  /// If not, the code word is sent as it is, and neither end runs any rate matching.
+  bool is_rate_matched() const noexcept { return sent_runs_.size() != 1 || coded_bits_ != length_; }
 
   /// Appends the CRC, XORed with `crc_mask` in packed order, encodes and rate-matches. Real-time safe.
   void encode(ConstBitSpan payload, BitSpan coded, std::uint32_t crc_mask = 0) const noexcept;

@@ -82,7 +82,15 @@ PolarIndices take_parity_positions(PolarIndices& chosen, const NrPolarParameters
   return parity;
 }
 
-/// Where each message bit lands when the interleaver of TS 38.212 5.3.1.1 comes before the rising sub-channels.
+PolarIndices most_reliable(const PolarIndices& order, int count) {
+  if (count < 1 || count > std::ssize(order)) {
+    throw ConfigError(fmt::format("{} bits do not fit a polar code with {} usable positions", count, order.size()));
+  }
+  return {order.end() - count, order.end()};
+}
+
+}  // namespace
+
 PolarIndices behind_input_interleaver(const PolarIndices& rising) {
   const int unused = static_cast<int>(std::ssize(kPolarInputInterleaver) - std::ssize(rising));
   if (unused < 0) throw ConfigError(fmt::format("the polar interleaver takes 164 bits at most, not {}", rising.size()));
@@ -94,29 +102,23 @@ PolarIndices behind_input_interleaver(const PolarIndices& rising) {
   return positions;
 }
 
-PolarIndices most_reliable(const PolarIndices& order, int count) {
-  if (count < 1 || count > std::ssize(order)) {
-    throw ConfigError(fmt::format("{} bits do not fit a polar code with {} usable positions", count, order.size()));
-  }
-  return {order.end() - count, order.end()};
-}
-
-}  // namespace
-
 PolarIndices polar_reliability_order(int length) {
   if (length < kMinPolarLength || length > kMaxPolarLength || !std::has_single_bit(static_cast<unsigned>(length))) {
     throw ConfigError(fmt::format("a polar code's length is a power of two from {} to {}, not {}", kMinPolarLength,
                                   kMaxPolarLength, length));
   }
-  if (length <= std::ssize(kPolarSequence)) {
-    PolarIndices order;
-    std::ranges::copy_if(kPolarSequence, std::back_inserter(order), [&](int n) { return n < length; });
+  // A sub-channel's weight does not depend on the length, so one sort serves all.
+  static const PolarIndices by_weight = [] {
+    std::vector<double> weight(kMaxPolarLength);
+    for (unsigned n = 1; n < weight.size(); ++n) weight[n] = weight[n & (n - 1)] + std::exp2(std::countr_zero(n) / 4.0);
+    PolarIndices order = natural_order(kMaxPolarLength);
+    std::ranges::sort(order, [&](int a, int b) { return weight[a] < weight[b]; });
     return order;
-  }
-  std::vector<double> weight(length);
-  for (unsigned n = 1; n < weight.size(); ++n) weight[n] = weight[n & (n - 1)] + std::exp2(std::countr_zero(n) / 4.0);
-  PolarIndices order = natural_order(length);
-  std::ranges::sort(order, [&](int a, int b) { return weight[a] < weight[b]; });
+  }();
+  const bool is_tabulated = length <= std::ssize(kPolarSequence);
+  PolarIndices order;
+  std::ranges::copy_if(is_tabulated ? std::span<const std::uint16_t>(kPolarSequence) : by_weight,
+                       std::back_inserter(order), [&](int n) { return n < length; });
   return order;
 }
 
@@ -126,7 +128,7 @@ PolarDesign nr_polar_design(const NrPolarParameters& p) {
                                   p.message_bits + p.parity_bits, p.coded_bits, kMaxCodedBits));
   }
   PolarDesign design;
-  design.length = mother_length(p);
+  design.length = p.length != 0 ? static_cast<int>(polar_reliability_order(p.length).size()) : mother_length(p);
   design.crc = p.crc;
   const bool punctured = p.coded_bits < design.length && 16 * p.message_bits <= 7 * p.coded_bits;
   design.shortened = p.coded_bits < design.length && !punctured;
@@ -144,6 +146,12 @@ PolarDesign nr_polar_design(const NrPolarParameters& p) {
 PolarDesign downlink_polar_design(int payload_bits, int coded_bits) {
   return nr_polar_design(
       {.message_bits = payload_bits + 24, .coded_bits = coded_bits, .crc = &kCrc24C, .interleave_input = true});
+}
+
+PolarDesign whole_downlink_polar_design(int payload_bits, int length) {
+  PolarDesign design = full_length_polar_design(payload_bits, &kCrc24C, length);
+  design.positions = behind_input_interleaver(design.positions);
+  return design;
 }
 
 PolarDesign uplink_polar_design(int payload_bits, int coded_bits) {

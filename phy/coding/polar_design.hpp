@@ -30,6 +30,8 @@ struct PolarDesign {
 
   /// Whether the code bits that are not sent are zero by construction, rather than unknown.
   bool shortened = false;
+  /// For reading the start of a longer code's message: what follows the last position is unknown, and not decoded.
+  bool ends_early = false;
 };
 
 /// The inputs of TS 38.212 5.3.1 and 5.4.1.
@@ -42,6 +44,7 @@ struct NrPolarParameters {
   bool interleave_coded_bits = false;  ///< I_BIL
   int parity_bits = 0;                 ///< n_PC
   int min_weight_parity_bits = 0;      ///< n_PC^wm
+  int length = 0;                      ///< N, in place of the one that the standard would choose
 };
 
 // These throw ConfigError for sizes that make no code.
@@ -51,11 +54,17 @@ PolarDesign nr_polar_design(const NrPolarParameters& parameters);
 /// BCH and DCI (TS 38.212 7.1.4 and 7.3.3).
 PolarDesign downlink_polar_design(int payload_bits, int coded_bits);
 
+/// The same CRC and interleaver, on a code that is sent whole: `length` bits with no rate matching.
+PolarDesign whole_downlink_polar_design(int payload_bits, int length);
+
 /// One code block of UCI with at least 12 bits (TS 38.212 6.3.1.3.1).
 PolarDesign uplink_polar_design(int payload_bits, int coded_bits);
 
 /// All `length` code bits in their natural order, with the message on the most reliable sub-channels.
 PolarDesign full_length_polar_design(int payload_bits, const Crc* crc, int length);
+
+/// Where each message bit lands when the interleaver of TS 38.212 5.3.1.1 comes before these rising sub-channels.
+PolarIndices behind_input_interleaver(const PolarIndices& rising);
 
 /// The sub-channels of a code, least reliable first: by the NR sequence up to 1024, by polarisation weight above.
 PolarIndices polar_reliability_order(int length);

@@ -171,6 +171,7 @@ class TreeWalk {
       }
     }
     const Lanes left = visit<kHalf>(2 * node, hard, false);
+    if (tree_[2 * node + 1] == PolarCode::Node::kUnread) return left;
 
     const auto after_left = spread(d, left);
     for (std::size_t i = 0; i < kCount; i += hn::Lanes(d)) {
@@ -294,7 +295,11 @@ void recover(const PolarCode& code, const Llr* llrs, std::int16_t* channel) {
 }
 
 void polar_kernel(const PolarCode& code, const Llr* llrs, const PolarOptions& options, PolarWorkspace& workspace) {
-  recover(code, llrs, workspace.channel.data());
+  if (code.is_rate_matched()) {
+    recover(code, llrs, workspace.channel.data());
+  } else {
+    std::copy_n(llrs, code.length(), workspace.channel.begin());
+  }
   if (options.list == PolarList::kOne) {
     TreeWalk<1>(code, options.known, workspace).run(code.length());
   } else {

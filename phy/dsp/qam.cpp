@@ -53,7 +53,17 @@ void map_qam(ConstBitSpan bits, int modulation_bits, std::size_t first, std::spa
   kMappers[modulation_bits / 2 - 1](bits, first, out);
 }
 
-void QpskComb::map(std::size_t first_group, std::size_t first_pilot, std::span<Sample> out) const noexcept {
+void QpskComb::map(std::size_t first, std::span<Sample> out) const noexcept {
+  if (period != 4) {
+    std::size_t pilots_done = (first + period - 1 - pilot_offset) / period;
+    for (std::size_t i = first; i < first + out.size(); ++i) {
+      const bool is_pilot = i == pilots_done * period + pilot_offset;
+      out[i - first] = is_pilot ? qpsk_symbol(pilots, pilots_done++) : qpsk_symbol(data, i - pilots_done);
+    }
+    return;
+  }
+  // Four elements are a byte, and so one look-up.
+  const std::size_t first_group = first / 4;
   constexpr std::size_t kGroupsPerWord = kWordBits / 6;
   const unsigned pilot_shift = 2 * pilot_offset;
   const Word below_pilot = low_bits(pilot_shift);
@@ -62,7 +72,7 @@ void QpskComb::map(std::size_t first_group, std::size_t first_pilot, std::span<S
   for (std::size_t done = 0; done < groups; done += kGroupsPerWord) {
     const auto count = static_cast<unsigned>(std::min(kGroupsPerWord, groups - done));
     Word data_bits = read_bits(data, 6 * (first_group + done), 6 * count);
-    Word pilot_bits = read_bits(pilots, 2 * (first_pilot + done), 2 * count);
+    Word pilot_bits = read_bits(pilots, 2 * (first_group + done), 2 * count);
     for (unsigned i = 0; i < count; ++i, data_bits >>= 6, pilot_bits >>= 2) {
       const Word byte =
           (data_bits & below_pilot) | ((pilot_bits & 3U) << pilot_shift) | ((data_bits & above_pilot) << 2);

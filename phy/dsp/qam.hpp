@@ -15,14 +15,15 @@ inline Sample qpsk_symbol(ConstBitSpan bits, std::size_t i) noexcept {
   return kPoints[read_bits(bits, 2 * i, 2)];
 }
 
-/// QPSK data with a pilot on every fourth subcarrier, the pattern of PBCH and PDCCH.
+/// QPSK data with evenly spaced pilots.
 struct QpskComb {
-  ConstBitSpan data;    ///< 6 bits for each group of four subcarriers
-  ConstBitSpan pilots;  ///< 2 bits for each group
-  int pilot_offset;     ///< the pilot's place in its group, 0 to 3
+  ConstBitSpan data;
+  ConstBitSpan pilots;
+  int period;
+  int pilot_offset;  ///< the pilot's place in each period
 
-  /// Writes whole groups until `out` is full, with the data of `first_group` and the pilot `first_pilot` first.
-  void map(std::size_t first_group, std::size_t first_pilot, std::span<Sample> out) const noexcept;
+  /// Fills `out` with the elements from number `first` on. With a period of four, both are whole periods.
+  void map(std::size_t first, std::span<Sample> out) const noexcept;
 };
 
 /// The bits of a symbol: 2 for QPSK, 4, 6, or 8 for 256QAM.

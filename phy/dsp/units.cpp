@@ -90,6 +90,8 @@ double parse_decibels(std::string_view text) {
   return parse_quantity(text, "a level such as 12dB", {{"", 1}, {"db", 1}, {"dbfs", 1}}, 300);
 }
 
+double parse_number(std::string_view text) { return parse_quantity(text, "a number", {{"", 1}}, 1e300); }
+
 double parse_fraction(std::string_view text) {
   const double value = parse_quantity(text, "a fraction such as 0.25 or 25%", {{"", 1}, {"%", 0.01}}, 1e9);
   if (value < 0 || value > 1) throw InputError(in_quotes(text) + " is out of range. Use 0 to 1, or 0% to 100%");

@@ -55,6 +55,8 @@ Duration parse_duration(std::string_view text);
 double parse_decibels(std::string_view text);
 /// "20ppm", "20".
 double parse_ppm(std::string_view text);
+/// "0.99", "1e-3".
+double parse_number(std::string_view text);
 /// From 0 to 1: "0.25", "25%".
 double parse_fraction(std::string_view text);
 /// Decimal, or hexadecimal after "0x".

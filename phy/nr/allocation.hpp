@@ -111,6 +111,19 @@ class Occupancy {
     }
   }
 
+  constexpr void take(int symbol, int rb) noexcept { taken_[symbol].add({rb, 1}); }
+
+  constexpr void take(const Occupancy& other) noexcept {
+    for (int symbol = 0; symbol < kSymbolsPerSlot; ++symbol) taken_[symbol].add(other.taken_[symbol]);
+  }
+
+  constexpr bool overlaps(const Occupancy& other) const noexcept {
+    for (int symbol = 0; symbol < kSymbolsPerSlot; ++symbol) {
+      if (taken_[symbol].overlaps(other.taken_[symbol])) return true;
+    }
+    return false;
+  }
+
   /// The resource blocks that are taken in any of these symbols.
   constexpr RbSet taken_in(SymbolMask symbols) const noexcept {
     RbSet taken;

@@ -39,20 +39,24 @@ struct Slot {
   constexpr int in_subframe() const noexcept { return static_cast<int>(count % slots_per_subframe(scs)); }
 };
 
+/// The extended prefix is a quarter of a symbol, and leaves 12 to a slot. The standard has it only at 60 kHz.
+enum class Prefix : std::uint8_t { kNormal, kExtended };
+
 constexpr double slot_seconds(Scs scs) noexcept { return 1e-3 / slots_per_subframe(scs); }
 
 /// From the start of a subframe to the end of a symbol's prefix (TS 38.211 5.3.1). Symbols may run on past its end.
-constexpr double body_seconds(Scs scs, int symbol) noexcept {
+constexpr double body_seconds(Scs scs, int symbol, Prefix prefix = Prefix::kNormal) noexcept {
+  if (prefix == Prefix::kExtended) return (1.25 * symbol + 0.25) / spacing(scs).value();
   const int longer_prefixes = symbol / (symbols_per_subframe(scs) / 2) + 1;
   return (137.0 * symbol + 9) / (128 * spacing(scs).value()) + longer_prefixes / 1.92e6;
 }
 
-/// Where OFDM symbols lie in a sample stream (TS 38.211 5.3.1, normal cyclic prefix). Symbols count from the start of
+/// Where OFDM symbols lie in a sample stream (TS 38.211 5.3.1). Symbols count from the start of
 /// a subframe, and may run on past its end.
 class SymbolTiming {
  public:
   /// Throws ConfigError unless supports() holds.
-  SymbolTiming(Scs scs, Hertz sample_rate);
+  SymbolTiming(Scs scs, Hertz sample_rate, Prefix prefix = Prefix::kNormal);
 
   /// Whether every prefix is a whole number of samples.
   static constexpr bool supports(Scs scs, Hertz sample_rate) noexcept {
@@ -60,7 +64,8 @@ class SymbolTiming {
   }
 
   int fft_size() const noexcept { return fft_size_; }
-  int short_prefix() const noexcept { return fft_size_ / 128 * 9; }
+  int short_prefix() const noexcept { return short_prefix_; }
+  int symbols_in_subframe() const noexcept { return 2 * per_half_subframe_; }
   int prefix(int symbol) const noexcept { return short_prefix() + (symbol % per_half_subframe_ == 0 ? extension_ : 0); }
 
   /// The first sample of the symbol's prefix.
@@ -71,10 +76,12 @@ class SymbolTiming {
   int body(int symbol) const noexcept { return start(symbol) + prefix(symbol); }
 
   /// At 15 and 30 kHz all slots are equally long.
-  int slot_length() const noexcept { return start(kSymbolsPerSlot); }
+  int slot_length() const noexcept { return start(per_slot_); }
 
  private:
   int fft_size_;
+  int short_prefix_;
+  int per_slot_;
   int per_half_subframe_;
   int extension_;  ///< what the first prefix of each half subframe has more
 };

@@ -31,9 +31,8 @@ void OfdmDemodulator::demodulate(const SampleHistory& history, const SlotAlignme
                                  std::span<Sample> row) noexcept {
   const auto size = static_cast<double>(fft_.size());
   const double period = sample_rate_ / spacing_;
-  const int first_symbol = alignment.slot.in_subframe() * kSymbolsPerSlot;
-  const double body_time = body_seconds(alignment.slot.scs, first_symbol + symbol);
-  const double in_slot = body_seconds(alignment.slot.scs, symbol);
+  const double in_slot = body_seconds(alignment.slot.scs, symbol, alignment.prefix);
+  const double body_time = alignment.slot.in_subframe() * slot_seconds(alignment.slot.scs) + in_slot;
   const double body = alignment.start + in_slot * sample_rate_ * (1 + alignment.drift);
   const SampleTime first = std::llround(body - kWindowAdvance * period);
 

@@ -20,6 +20,7 @@ struct SlotAlignment {
   /// If not, `frequency_hz` gives only the step from symbol to symbol, and the phase jumps at each longer prefix.
   bool frequency_is_exact = true;
   float gain = 1;  ///< applied to the samples
+  Prefix prefix = Prefix::kNormal;
 };
 
 /// Turns samples at any rate into symbols. Only construction allocates.

@@ -14,7 +14,7 @@ Duration taper_for(Hertz channel_bandwidth, Hertz occupied_bandwidth) {
 }
 
 OfdmModulator::OfdmModulator(const OfdmConfig& config)
-    : timing_(config.scs, config.sample_rate),
+    : timing_(config.scs, config.sample_rate, config.prefix),
       ifft_(timing_.fft_size(), Fft::Direction::kInverse),
       turns_per_sample_(config.offset.value() / config.sample_rate.value()),
       fade_in_(
@@ -26,7 +26,7 @@ OfdmModulator::OfdmModulator(const OfdmConfig& config)
   }
   if (config.offset % 1_kHz != 0_Hz) throw ConfigError("an OFDM carrier's offset must be a multiple of 1kHz");
 
-  for (int symbol = 0; symbol < symbols_per_subframe(config.scs); ++symbol) {
+  for (int symbol = 0; symbol < timing_.symbols_in_subframe(); ++symbol) {
     // The carrier's phase at the start of the body, reduced in whole numbers so that it stays exact.
     const Hertz advance = (timing_.body(symbol) * config.frequency) % config.sample_rate;
     gains_.push_back(config.gain * phasor(-advance.value() / config.sample_rate.value()));

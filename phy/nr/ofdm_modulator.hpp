@@ -21,6 +21,7 @@ struct OfdmConfig {
   float gain = 1;
   /// The length of the cross-fade between symbols, at most half a prefix. Zero turns spectrum shaping off.
   Duration taper{};
+  Prefix prefix = Prefix::kNormal;
 };
 
 /// A cross-fade long enough for an ACLR above 45 dB, given the channel's width and the part that subcarriers occupy.

@@ -4,10 +4,17 @@
 
 #include "phy/dsp/sample.hpp"
 #include "phy/nr/numerology.hpp"
+#include "phy/nr/resource_grid.hpp"
 
 namespace nrphy {
 
 // What the DM-RS of PDCCH and PDSCH share.
+
+/// The truth about a received grid, which a simulation may give a receiver in place of its estimate.
+struct KnownChannel {
+  const ResourceGrid& response;
+  float noise_power;
+};
 
 /// c_init of TS 38.211 7.4.1.1.1 and 7.4.1.3.1.
 constexpr std::uint32_t dmrs_seed(Slot slot, int symbol, int id, int scid = 0) noexcept {
@@ -27,9 +34,10 @@ class PilotRamp {
 
   /// In turns. Zero unless it stands out of the noise, since correcting by a guess costs more than a small error.
   double turns() const noexcept {
-    constexpr double kDeviations = 3;
+    constexpr double kDeviations = 4;
+    constexpr double kLeastStrength = 12;  // Noise reaches it once in 160,000 times.
     const double strength = std::norm(sum_);
-    if (count_ == 0 || !(strength > 4 * energy_)) return 0;
+    if (count_ == 0 || !(strength > kLeastStrength * energy_)) return 0;
     const double variance = std::max(energy_ - strength / count_, 0.0) / (2 * strength);
     const double angle = std::arg(sum_);
     return angle * angle > kDeviations * kDeviations * variance ? angle / kTwoPi : 0;

@@ -21,7 +21,7 @@ OfdmConfig ssb_ofdm(const GnbConfig& config) {
   const SsbLocation& location = config.cell.ssb.location;
   ofdm.gain *= static_cast<float>(std::sqrt(spacing(location.scs()).value() / spacing(ofdm.scs).value()));
   ofdm.scs = location.scs();
-  ofdm.subcarriers = kSsbSubcarriers;
+  ofdm.subcarriers = config.cell.methods.ssb.layout.subcarriers;
   ofdm.offset = location.frequency - ofdm.frequency;
   ofdm.frequency = location.frequency;
   return ofdm;
@@ -31,12 +31,15 @@ OfdmConfig ssb_ofdm(const GnbConfig& config) {
 
 Gnb::Gnb(const GnbConfig& config)
     : cell_(config.cell),
-      ssb_(cell_.pci, cell_.l_max),
+      ssb_(cell_.pci, cell_.l_max, cell_.methods.ssb),
+      pdcch_(cell_.methods.pdcch),
       pdsch_(cell_.carrier.resource_blocks),
       carrier_{ResourceGrid(kSymbolsPerSlot, cell_.carrier.subcarriers()), OfdmModulator(carrier_ofdm(config))} {
+  if (cell_.methods.polar_pdsch) polar_pdsch_.emplace(cell_.carrier.resource_blocks);
   if (cell_.ssb_scs() == scs()) return;
   const int symbols = symbols_per_subframe(cell_.ssb_scs()) / slots_per_subframe(scs());
-  ssb_layer_.emplace(Layer{ResourceGrid(symbols, kSsbSubcarriers), OfdmModulator(ssb_ofdm(config))});
+  ssb_layer_.emplace(
+      Layer{ResourceGrid(symbols, cell_.methods.ssb.layout.subcarriers), OfdmModulator(ssb_ofdm(config))});
   ssb_samples_.resize(slot_length());
 }
 
@@ -60,11 +63,14 @@ void Gnb::build_slot(const SlotPlan& plan, std::span<Sample> out) noexcept {
   carrier_.grid.clear();
   if (!ssb_layer_) {
     const Hertz above_edge = cell_.ssb.location.frequency - cell_.carrier.lowest_subcarrier();
-    write_ssbs(plan, carrier_.grid, static_cast<int>(above_edge / spacing(scs())) - kSsbSubcarriers / 2);
+    write_ssbs(plan, carrier_.grid,
+               static_cast<int>(above_edge / spacing(scs())) - cell_.methods.ssb.layout.subcarriers / 2);
   }
   for (const Pdcch& pdcch : plan.pdcchs) pdcch_.write(pdcch, slot, carrier_.grid);
   for (const auto& [pdsch, block] : plan.pdschs) {
-    if (!block.empty()) pdsch_.write(pdsch, block, slot, carrier_.grid);
+    if (block.empty()) continue;
+    pdsch.is_polar ? polar_pdsch_->write(pdsch, block, slot, carrier_.grid)
+                   : pdsch_.write(pdsch, block, slot, carrier_.grid);
   }
   carrier_.modulator.modulate(carrier_.grid, slot.in_subframe() * kSymbolsPerSlot, out);
 

@@ -7,6 +7,7 @@
 #include "phy/nr/ofdm_modulator.hpp"
 #include "phy/nr/pdcch/pdcch_transmitter.hpp"
 #include "phy/nr/pdsch/pdsch_transmitter.hpp"
+#include "phy/nr/pdsch/polar_pdsch.hpp"
 #include "phy/nr/ssb/ssb_transmitter.hpp"
 #include "phy/roles/slot_plan.hpp"
 
@@ -50,6 +51,7 @@ class Gnb {
   SsbTransmitter ssb_;
   PdcchTransmitter pdcch_;
   PdschTransmitter pdsch_;
+  std::optional<PolarPdsch> polar_pdsch_;
   Layer carrier_;
   /// Only for an SSB whose spacing is not the carrier's.
   std::optional<Layer> ssb_layer_;

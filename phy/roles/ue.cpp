@@ -16,6 +16,7 @@ constexpr std::chrono::milliseconds kLongestPiece(2);
 UeConfig ue_config(const SearchPlan& plan, double sample_rate, double cfo_ppm) {
   UeConfig config;
   config.search.sample_rate = sample_rate;
+  config.methods = plan.methods;
   config.carrier_rbs = plan.carrier.resource_blocks;
   for (const SsbLocation& location : plan.locations) {
     config.search.targets.push_back(target_at(location.frequency, location.scs(), plan.carrier.centre, cfo_ppm));
@@ -28,15 +29,16 @@ Ue::Ue(const UeConfig& config, Handler handler, DataHandler on_data)
     : config_(config),
       handler_(std::move(handler)),
       on_data_(on_data ? std::move(on_data) : [](const DataReport& /*data*/) {}),
-      search_(config.search, [this](const SsbReport& report) { on_search_result(report); }),
+      search_({config.search.sample_rate, config.search.targets, config.search.parallel, config.methods.ssb},
+              [this](const SsbReport& report) { on_search_result(report); }),
       history_(samples_in(Sib1Reader::kHistory, config.search.sample_rate)),
-      slot_receiver_(config.search.sample_rate),
+      slot_receiver_(config.search.sample_rate, config.methods),
       sib1_reader_(config.search.sample_rate, slot_receiver_,
                    {handler_, [this](const DataReport& data) { on_sib1_data(data); }, handler_}),
       monitor_(config.carrier_rbs, slot_receiver_, {handler_, on_data_}) {
   for (const Scs scs : kAllScs) {
     if (!config.track || std::ranges::count(config.search.targets, scs, &SearchTarget::scs) == 0) continue;
-    trackers_[static_cast<int>(scs)].emplace(scs, config.search.sample_rate,
+    trackers_[static_cast<int>(scs)].emplace(scs, config.search.sample_rate, config.methods.ssb, config.foresees,
                                              [this](const SsbReport& report) { on_ssb(report); });
   }
 }

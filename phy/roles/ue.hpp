@@ -35,6 +35,10 @@ struct UeConfig {
   BurstCase case_at_30khz = BurstCase::kC;
   /// The width of the carrier whose largest transport blocks it must be able to take.
   int carrier_rbs = 1;
+  /// Whether to take the bits of a PBCH that it can predict as known, while it follows a cell.
+  bool foresees = true;
+  /// Its SSB replaces that of `search`.
+  Methods methods{};
 };
 
 /// A search of the plan's locations, in a stream at the carrier's centre.

@@ -48,7 +48,7 @@ TEST_F(DownlinkVectors, DciCodeWordsOfTheTransmitter) {
     const std::string payload = c["payload"];
     const auto size = static_cast<int>(payload.size());
     Bits<kMaxPdcchBits> coded;
-    DciCodes::all().code(size, c["E"].get<int>() / 108).encode(packed(payload), coded, dci_crc_mask(size, c["rnti"]));
+    DciCodes::of({}).code(size, c["E"].get<int>() / 108).encode(packed(payload), coded, dci_crc_mask(size, c["rnti"]));
     EXPECT_EQ(unpacked(coded, c["E"]), c["coded"]);
   }
 }

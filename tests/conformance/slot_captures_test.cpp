@@ -124,7 +124,7 @@ TEST_F(SlotCaptures, TheTransmitterReproducesTheRecordedElements) {
     // One gain for the whole slot, and the empty elements inside the allocations count too.
     const ResourceGrid& theirs = recorded.receiver.grid({0, kSymbolsPerSlot});
     const Sample gain = theirs.read(3)[12] / ours.read(3)[12];
-    for (const Area& area : {found.area, Area{mask_of(pdsch.symbols), pdsch.rbs(false)}}) {
+    for (const Area& area : {Area{1, found.footprint.taken_in(1)}, Area{mask_of(pdsch.symbols), pdsch.rbs(false)}}) {
       for (int i = 0; i < kSymbolsPerSlot * ours.subcarriers(); ++i) {
         const auto [l, k] = std::div(i, ours.subcarriers());
         if (!has_symbol(area.symbols, l) || !area.rbs.has(k / kSubcarriersPerRb)) continue;

@@ -5,6 +5,8 @@
 namespace nrphy {
 namespace {
 
+constexpr int kPbchBits = 864;
+
 using Vectors = Conformance;
 
 /// The golden files' one character for a resource element.
@@ -105,8 +107,8 @@ TEST_F(Vectors, UciCodeBlocks) {
 
 TEST_F(Vectors, PssAndSss) {
   for (const Json& c : cases("golden/pss_sss.jsonl")) {
-    EXPECT_EQ(characters(pss_sequence(c["nid2"])), c["pss"]);
-    EXPECT_EQ(characters(sss_sequence({c["pci"].get<int>()})), c["sss"]);
+    EXPECT_EQ(characters(SyncFamily().pss(c["nid2"])), c["pss"]);
+    EXPECT_EQ(characters(SyncFamily().sss({c["pci"].get<int>()})), c["sss"]);
   }
 }
 
@@ -133,8 +135,8 @@ TEST_F(Vectors, BchEncoding) {
 
 TEST_F(Vectors, PbchScrambling) {
   for (const Json& c : cases("vectors/pbch_scramble.json")) {
-    Bits<kPbchBits> bits = pbch_scrambling({c["pci"].get<int>()}, c["v"]);
-    for (std::size_t i = 0; i < bits.size(); ++i) bits[i] ^= packed(text(c["input"]))[i];
+    PbchBits bits = pbch_scrambling({c["pci"].get<int>()}, c["v"]);
+    for (std::size_t i = 0; i < words_for(kPbchBits); ++i) bits[i] ^= packed(text(c["input"]))[i];
     EXPECT_EQ(unpacked(bits, kPbchBits), c["scrambled"]);
   }
 }

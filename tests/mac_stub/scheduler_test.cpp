@@ -108,6 +108,25 @@ TEST(Scheduler, TheLoadIsTheShareOfTheDownlinksResourceBlocks) {
   }
 }
 
+TEST(Scheduler, TheAggregationLevelFollowsTheSnrAndTheLoad) {
+  using testing::ElementsAre;
+  const SearchSpace search{.coreset = make_coreset0({1}, 0, 48, 2), .candidate_counts = {8, 8, 4, 2, 1}};
+  SlotSpace space({}, 14, {});
+  EXPECT_THAT(space.levels_for(search.coreset, 39, 10), ElementsAre(1, 2, 4, 8, 16));
+  EXPECT_THAT(space.levels_for(search.coreset, 39, 0), ElementsAre(4, 8, 16, 2, 1));
+  EXPECT_THAT(space.levels_for(search.coreset, 39, -20), ElementsAre(16, 8, 4, 2, 1));
+  const Coreset narrow = make_coreset0({1}, 0, 48, 2, {PdcchLayout::Kind::kD64, 4});
+  EXPECT_THAT(space.levels_for(narrow, 39, 30), ElementsAre(2, 4, 8, 16)) << "level 1 has no redundancy";
+
+  for (const int level : {8, 4}) {
+    const Pdcch pdcch = space.find_pdcch(search, 1, std::array{level}).value();
+    space.take({pdcch, {.symbols = {5, 1}, .bandwidth_part = {0, 1}, .virtual_rbs = {0, 1}}, {}});
+  }
+  EXPECT_THAT(space.levels_for(search.coreset, 39, -4), ElementsAre(8, 4, 2, 1));
+  EXPECT_EQ(space.find_pdcch(search, 1, space.levels_for(search.coreset, 39, -4)).value().candidate,
+            (PdcchCandidate{4, 12}));
+}
+
 TEST(Traffic, TheCheckerCountsGapsAndDamageButNotRestarts) {
   TrafficChecker checker;
   Bytes block(50);

@@ -8,6 +8,8 @@
 namespace nrphy {
 namespace {
 
+constexpr int kPbchBits = 864;
+
 using namespace std::chrono_literals;
 
 constexpr double kRate = kSmallCellRate.value();
@@ -20,7 +22,7 @@ double pbch_bler(double snr_db, int trials) {
   int errors = 0;
   for (int trial = 0; trial < trials; ++trial) {
     const BchContent content{unpack_mib(random() % (1 << 24)), {static_cast<int>(random() % kSfnPeriod)}};
-    const Bits<kPbchBits> coded = codec.encode({1}, content);
+    const PbchBits coded = codec.encode({1}, content);
     std::array<Sample, kPbchBits / 2> symbols;
     for (std::size_t i = 0; i < symbols.size(); ++i) symbols[i] = qpsk_symbol(coded, i);
     WhiteNoise{db_to_power(-snr_db)}.add(trial * std::ssize(symbols), symbols);

@@ -180,7 +180,7 @@ TEST_F(Tools, EveryProgramHasAVersionAndAnExampleInItsHelp) {
     EXPECT_THAT(run({program, "--version"}).out, testing::StartsWith(program + " 0."));
     EXPECT_THAT(run({program, "--help"}).out, HasSubstr("Example"));
   }
-  for (const char* command : {"generate", "scan", "record"})
+  for (const char* command : {"generate", "scan", "record", "sequences", "sim"})
     EXPECT_THAT(run({"nrphy", command, "--help"}).out, HasSubstr("Example"));
 }
 

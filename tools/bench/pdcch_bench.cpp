@@ -38,7 +38,7 @@ class Searcher {
 };
 
 void pdcch_build_al4(benchmark::State& state) {
-  const PdcchTransmitter transmitter;
+  PdcchTransmitter transmitter;
   ResourceGrid grid = empty_grid();
   Pdcch pdcch = pdcch_at({4, 4}, 0);
   Slot slot{Scs::k30kHz, 0};

@@ -9,6 +9,8 @@
 namespace nrphy {
 namespace {
 
+constexpr int kPbchBits = 864;
+
 constexpr int kPayloadBits = 32;
 constexpr std::size_t kInputs = 256;
 

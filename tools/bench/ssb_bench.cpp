@@ -8,6 +8,8 @@
 namespace nrphy {
 namespace {
 
+constexpr int kPbchBits = 864;
+
 constexpr Pci kPci{500};
 constexpr Hertz kRate = 23040_kHz;
 
@@ -15,11 +17,9 @@ CellPlan example_cell() { return plan_cell({.pci = kPci, .band = parse_band("n78
 
 std::optional<BchContent> read_back(const ResourceGrid& grid) {
   std::vector<Sample> symbols;
-  for (const PbchPart& part : kPbchParts) {
-    for (int k = part.first_subcarrier; k < part.first_subcarrier + part.subcarriers; ++k) {
-      if (k % 4 != kPci.value % 4) symbols.push_back(grid.read(part.symbol)[k]);
-    }
-  }
+  SsbLayout{}.for_each_element(kPci, [&](int symbol, int k, bool is_pilot) {
+    if (!is_pilot) symbols.push_back(grid.read(symbol)[k]);
+  });
   std::array<Llr, kPbchBits> llrs;
   demap_qpsk(symbols, llrs);
   descramble(llrs, pbch_scrambling(kPci, 0));

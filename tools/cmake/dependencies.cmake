@@ -9,6 +9,7 @@ pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3f)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(soapy REQUIRED IMPORTED_TARGET SoapySDR)
 pkg_check_modules(pcap REQUIRED IMPORTED_TARGET libpcap)
+pkg_check_modules(cairo REQUIRED IMPORTED_TARGET cairo)
 find_library(LIQUID_LIBRARY liquid REQUIRED)
 
 # DPDK's own flags force -march and -include on their user, and link every library it has. Take only what we use.

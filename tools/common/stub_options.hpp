@@ -30,6 +30,8 @@ inline void add_stub_options(CLI::App& app, StubOptions& options) {
              "SIB1's cell identity (1)");
   add_parsed(app, "--load", "FRACTION", options.load, parse_fraction, "The share of the downlink to fill (0)");
   add_parsed(app, "--mcs", "N", options.mcs, up_to(0, kMcsCount - 1), "The traffic's modulation and coding (9)");
+  add_parsed(app, "--snr", "DB", options.snr_db, parse_decibels,
+             "The UE's SNR, which sets the aggregation level (0dB)");
   add_parsed(app, "--mcs-table", "N", options.mcs_table, parse_table, "1, 2 (256QAM) or 3; the same at both ends (1)");
 }
 

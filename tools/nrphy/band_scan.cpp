@@ -62,7 +62,7 @@ class BandScan {
   int run() {
     const std::vector<SsbLocation> locations = band_locations(options_.band, options_.spacings);
     const Scs widest = std::ranges::max(locations, {}, &SsbLocation::scs).scs();
-    const Hertz ssb_width = kSsbSubcarriers * spacing(widest);
+    const Hertz ssb_width = options_.methods.ssb.layout.subcarriers * spacing(widest);
     rate_ = radio_.choose_sample_rate(kPreferredRates, ssb_width);
     if (rate_ < ssb_width.value()) {
       throw InputError(fmt::format("--rate: {:.9g} Msps is too slow for an SSB, which is {} wide", rate_ / 1e6,
@@ -96,7 +96,7 @@ class BandScan {
     std::vector<SearchTarget> targets;
     for (const SsbLocation& location : locations)
       targets.push_back(target_at(location.frequency, location.scs(), centre, options_.max_cfo_ppm));
-    Searcher searcher(rate_, std::move(targets));
+    Searcher searcher(rate_, std::move(targets), options_.methods);
 
     // A new stream for each tuning holds no samples of the one before.
     const SampleTime settling = samples_in(kSettling, rate_);

@@ -38,12 +38,24 @@ struct ScanOptions {
   double max_cfo_ppm = kDefaultCfoPpm;
   std::string config;
   std::vector<std::string> overrides;
+  Methods methods;  ///< from those two
   std::string pcap;
   bool json = false;
 };
 
 int scan_recording(const ScanOptions& options);
 int scan_band(const ScanOptions& options);
+
+struct SequencesOptions {
+  std::string family;
+  std::string config;
+  std::vector<std::string> overrides;
+  std::optional<Hertz> raster;
+  Scs scs = Scs::k30kHz;
+  bool json = false;
+};
+
+int report_sequences(const SequencesOptions& options);
 
 struct RecordOptions {
   RadioConfig radio;

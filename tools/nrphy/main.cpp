@@ -1,8 +1,10 @@
 #include "config/config.hpp"
+#include "config/parsers.hpp"
 #include "tools/common/command_line.hpp"
 #include "tools/common/driver_log.hpp"
 #include "tools/common/stub_options.hpp"
 #include "tools/nrphy/commands.hpp"
+#include "tools/sim/sim.hpp"
 
 namespace nrphy {
 namespace {
@@ -88,6 +90,50 @@ CLI::App* add_record(CLI::App& app, RecordOptions& options) {
   return command;
 }
 
+CLI::App* add_sequences(CLI::App& app, SequencesOptions& options) {
+  CLI::App* const command = app.add_subcommand("sequences", "Report the correlations of a family of PSS and SSS");
+  command->footer("Example:\n  nrphy sequences gold\n  nrphy sequences shifts-42 --raster 100kHz --scs 15kHz");
+  command->add_option("family", options.family, "As for cell.sync.family (nr)")->type_name("NAME");
+  add_configuration(*command, options.config, options.overrides);
+  add_parsed(*command, "--raster", "FREQ", options.raster, parse_rate, "Also check the PSS shifts against this raster");
+  add_parsed(*command, "--scs", "SCS", options.scs, parse_scs, "The spacing for that check (30kHz)");
+  command->add_flag("--json", options.json, "Print JSON Lines");
+  return command;
+}
+
+void add_simulation(CLI::App& parent, const Simulation& simulation, SimOptions& options) {
+  CLI::App& command = *parent.add_subcommand(std::string(simulation.name), std::string(simulation.help));
+  command.footer("Example:\n  nrphy sim " + command.get_name() + " " + std::string(simulation.example));
+  command.callback([&] { options.simulation = &simulation; });
+  add_parsed(command, "--snr", "FROM:TO:STEP", options.snrs_db, parse_snr_range, "Es/N0 per resource element, in dB")
+      ->required();
+  for (const SimFlag& flag : simulation.flags) {
+    const std::string name(flag.name);
+    const auto keep = [&options, name](const std::string& value) { options.flags.push_back(name + "=" + value); };
+    command.add_option_function<std::string>("--" + name, keep, std::string(flag.help))
+        ->type_name(std::string(flag.type));
+  }
+  add_configuration(command, options.config, options.overrides);
+  command.add_option("--compare", options.comparisons, "One more curve, with these keys or flags changed; may repeat")
+      ->type_name("KEY=VALUE;...")
+      ->allow_extra_args(false);
+  add_parsed(command, "--errors", "N", options.stop.errors, integer(1, 1'000'000'000),
+             "End a point at this many errors (100)");
+  add_parsed(command, "--max-trials", "N", options.stop.max_trials, integer(1, 2'000'000'000),
+             "Or after this many trials (100000)");
+  add_parsed(command, "--seed", "N", options.seed, parse_integer, "Of all that is random (1)");
+  add_parsed(command, "--threads", "N", options.threads, integer(1, 1024), "It does not change the result (all cores)");
+  command.add_option("--plot", options.plot, "Draw the curves as a PNG")->type_name("FILE");
+  command.add_flag("--json", options.json, "Print JSON Lines");
+}
+
+void add_sim(CLI::App& app, SimOptions& options) {
+  CLI::App& command = *app.add_subcommand("sim", "Measure error rates against SNR");
+  command.footer("Example:\n  nrphy sim pbch --snr -11:-7:0.5 --compare known=timing --plot pbch.png");
+  command.require_subcommand(1);
+  for (const Simulation& simulation : simulations()) add_simulation(command, simulation, options);
+}
+
 int tool_main(int argc, char** argv) {
   CLI::App app("Makes, records and decodes 5G NR signals.", "nrphy");
   app.footer(
@@ -99,13 +145,19 @@ int tool_main(int argc, char** argv) {
   const CLI::App* const generate_command = add_generate(app, generate_options);
   const CLI::App* const scan_command = add_scan(app, scan_options);
   add_record(app, record_options);
+  SequencesOptions sequences_options;
+  const CLI::App* const sequences_command = add_sequences(app, sequences_options);
+  SimOptions sim_options;
+  add_sim(app, sim_options);
   if (const std::optional<int> status = parse_command_line(app, argc, argv)) return *status;
 
   start_logging("nrphy", false);
   log_driver_messages();
   if (generate_command->parsed()) return generate(generate_options);
+  if (sequences_command->parsed()) return report_sequences(sequences_options);
+  if (sim_options.simulation != nullptr) return simulate(sim_options);
   if (!scan_command->parsed()) return record_radio(record_options);
-  check_receiver_config(document_of(scan_options.config, scan_options.overrides));
+  scan_options.methods = read_receiver_config(document_of(scan_options.config, scan_options.overrides));
   if (scan_command->count("--radio") != 0) return scan_band(scan_options);
   if (scan_options.file.empty())
     throw InputError("scan needs a recording, or --radio and --band. Run with --help for examples.");

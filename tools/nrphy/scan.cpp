@@ -74,7 +74,7 @@ class RecordingScan {
   }
 
   void search(std::vector<SearchTarget> targets, std::string_view where, bool is_raster = false) {
-    Searcher searcher(reader_.sample_rate(), std::move(targets));
+    Searcher searcher(reader_.sample_rate(), std::move(targets), options_.methods);
     const SampleTime patience = samples_in(kPipeRasterTime, reader_.sample_rate());
     TimedSamples block;
     do {

@@ -10,8 +10,8 @@ namespace nrphy {
 /// A UE that only searches, and keeps what it finds for a caller who may throw.
 class Searcher {
  public:
-  Searcher(double sample_rate, std::vector<SearchTarget> targets)
-      : ue_({.search = {sample_rate, std::move(targets)}, .track = false},
+  Searcher(double sample_rate, std::vector<SearchTarget> targets, const Methods& methods)
+      : ue_({.search = {sample_rate, std::move(targets)}, .track = false, .methods = methods},
             [this](const UeEvent& event) { found_.push_back(event); }) {}
 
   /// No samples mean the end of the stream.

@@ -25,9 +25,9 @@ struct Carrier {
   /// For FDD: that of an uplink as far into its band as this is into the downlink band, or as near to that as fits.
   std::optional<Hertz> uplink_point_a() const noexcept;
 
-  /// Whether an SSB whose subcarrier 120 is at `frequency` lies inside.
-  constexpr bool holds_ssb(Hertz frequency, Scs ssb_scs) const noexcept {
-    const Hertz half = kSsbSubcarriers / 2 * spacing(ssb_scs);
+  /// Whether an SSB of this width, whose middle subcarrier is at `frequency`, lies inside.
+  constexpr bool holds_ssb(Hertz frequency, Scs ssb_scs, int width = kSsbSubcarriers) const noexcept {
+    const Hertz half = std::max(width, kSsbSubcarriers) / 2 * spacing(ssb_scs);
     return frequency - half >= lowest_subcarrier() &&
            frequency + half - spacing(ssb_scs) <= lowest_subcarrier() + occupied() - spacing(scs) &&
            frequency + half <= lowest_subcarrier() + occupied();

@@ -147,6 +147,7 @@ std::optional<CellPlan> plan_cell(const CellSettings& settings, Findings& findin
   const std::size_t earlier_conflicts = findings.conflicts.size();
   CellPlan plan;
   plan.pci = settings.pci;
+  plan.methods = settings.methods;
   check_burst_case(settings, findings);
   const std::optional<Carrier> carrier = plan_carrier(settings, has_room_for_ssb(settings), findings);
   const std::optional<SsbPlacement> ssb = carrier ? place_ssb(settings, *carrier) : std::nullopt;
@@ -186,7 +187,7 @@ std::optional<SearchPlan> plan_search(const CellSettings& settings, Findings& fi
   const std::optional<Carrier> carrier = plan_carrier(settings, has_room_for_ssb(settings), findings);
   if (!carrier) return std::nullopt;
 
-  SearchPlan plan{*carrier, ssb_locations(settings, *carrier)};
+  SearchPlan plan{*carrier, ssb_locations(settings, *carrier), settings.methods};
   if (plan.locations.empty()) {
     std::ranges::copy(explain_ssb_failure(settings, *carrier), std::back_inserter(findings.conflicts));
   } else if (const std::optional<SsbPlacement> likely = place_ssb(settings, *carrier)) {

@@ -19,6 +19,7 @@ struct CellPlan {
   int ssb_period_ms = 20;
   Mib mib;
   std::optional<TddPattern> tdd;
+  Methods methods;
 
   Scs ssb_scs() const noexcept { return ssb.location.scs(); }
   bool sends_ssb(int index) const noexcept { return ((ssb_mask >> index) & 1U) != 0; }
@@ -27,7 +28,8 @@ struct CellPlan {
 
   /// The resource blocks that an SSB touches, from the carrier's first.
   Extent ssb_rbs() const noexcept {
-    return {ssb.common_rb - carrier.offset_to_carrier, ssb_resource_blocks(ssb_scs(), ssb.k_ssb, carrier.scs)};
+    return ssb_resource_blocks(ssb.common_rb - carrier.offset_to_carrier, ssb.k_ssb, ssb_scs(), carrier.scs,
+                               methods.ssb.layout.subcarriers);
   }
 
   int downlink_symbols_in(Slot slot) const noexcept { return tdd ? tdd->downlink_symbols_in(slot) : kSymbolsPerSlot; }
@@ -49,6 +51,7 @@ CellPlan plan_cell(const CellSettings& settings);
 struct SearchPlan {
   Carrier carrier;
   std::vector<SsbLocation> locations;  ///< the likeliest first
+  Methods methods{};
 };
 
 std::optional<SearchPlan> plan_search(const CellSettings& settings, Findings& findings);

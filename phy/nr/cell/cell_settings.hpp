@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "phy/nr/cell/bands.hpp"
+#include "phy/nr/methods.hpp"
 
 namespace nrphy {
 
@@ -38,6 +39,8 @@ struct CellSettings {
   std::optional<std::string> tdd_slots{};
   std::optional<int> tdd_downlink_symbols{};
   std::optional<int> tdd_uplink_symbols{};
+
+  Methods methods{};
 };
 
 /// Something to say about one setting, which is named by its configuration key.

@@ -132,12 +132,16 @@ Finding blame_bandwidth(CellSettings settings, const Carrier& carrier) {
     }
   }
   settings.coreset0 = CellSettings::kNoCoreset0;
+  const SsbLayout& layout = settings.methods.ssb.layout;
+  const std::string block = layout == SsbLayout{} ? "the SSB"
+                                                  : fmt::format("the {} RB of layout {}",
+                                                                layout.subcarriers / kSubcarriersPerRb, layout.name);
   const bool ssb_fits = !usable_centres(carrier, usable, 1).empty();
   if (ssb_fits) remedies.emplace_back("cell.coreset0: none, for a cell without SIB1");
   if (remedies.empty()) remedies.emplace_back("another band, or fewer overrides of the SSB");
-  return {"cell.bandwidth", fmt::format("{} has {} RB, and in {} that is no room for {}. Use {}", carrier.description(),
-                                        carrier.resource_blocks, carrier.band.name(),
-                                        ssb_fits ? "CORESET#0" : "the SSB", one_of(remedies))};
+  return {"cell.bandwidth",
+          fmt::format("{} has {} RB, and in {} that is no room for {}. Use {}", carrier.description(),
+                      carrier.resource_blocks, carrier.band.name(), ssb_fits ? "CORESET#0" : block, one_of(remedies))};
 }
 
 }  // namespace
@@ -145,7 +149,8 @@ Finding blame_bandwidth(CellSettings settings, const Carrier& carrier) {
 std::vector<SsbLocation> ssb_locations(const CellSettings& settings, const Carrier& carrier) {
   std::vector<SsbLocation> locations;
   const auto consider = [&](Hertz frequency, BurstCase burst_case) {
-    if (carrier.holds_ssb(frequency, scs_of(burst_case))) locations.push_back({frequency, burst_case});
+    if (carrier.holds_ssb(frequency, scs_of(burst_case), settings.methods.ssb.layout.subcarriers))
+      locations.push_back({frequency, burst_case});
   };
   for (const BurstCase burst_case : wanted_cases(settings, carrier.band)) {
     if (settings.ssb_frequency) {

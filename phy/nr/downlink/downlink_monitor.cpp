@@ -34,7 +34,8 @@ void DownlinkMonitor::advance(const SampleHistory& history, const CellSync& sync
   const SsbReport& ssb = sync.ssb();
   const SsbBurst burst{burst_case, 8, config_.ssb_mask, config_.ssb_period_ms,
                        2 * ssb.occasion.sfn + ssb.occasion.half_frame};
-  const Extent ssb_rbs{config_.ssb_rb, ssb_resource_blocks(ssb.scs, ssb.mib.k_ssb, sync.scs())};
+  const Extent ssb_rbs = ssb_resource_blocks(config_.ssb_rb, ssb.mib.k_ssb, ssb.scs, sync.scs(),
+                                             receiver_.methods().ssb.layout.subcarriers);
   const double length = sync.samples_per_slot();
   const auto end = static_cast<double>(history.end());
   next_ = std::max(next_.value_or(end), static_cast<double>(history.start()) + length / 2 - 1);

@@ -30,8 +30,7 @@ struct DciReport {
 };
 
 inline DciReport report_of(const FoundDci& dci, const Origin& origin, int search_space) noexcept {
-  return {origin,      search_space,        std::countr_zero(dci.area.symbols), dci.candidate, dci.rnti,
-          dci.payload, power_to_db(dci.snr)};
+  return {origin, search_space, dci.first_symbol, dci.candidate, dci.rnti, dci.payload, power_to_db(dci.snr)};
 }
 
 /// A PDSCH that was tried.

@@ -21,8 +21,8 @@ bool has_same_control(const Mib& a, const Mib& b) noexcept {
   return a.scs_common == b.scs_common && a.k_ssb == b.k_ssb && a.coreset0 == b.coreset0;
 }
 
-Coreset coreset_of(const SsbReport& ssb, const Coreset0Shape& shape) noexcept {
-  return make_coreset0(ssb.pci, 0, shape.resource_blocks, shape.symbols);
+Coreset coreset_of(const SsbReport& ssb, const Coreset0Shape& shape, const SlotReceiver& receiver) noexcept {
+  return make_coreset0(ssb.pci, 0, shape.resource_blocks, shape.symbols, receiver.methods().pdcch);
 }
 
 }  // namespace
@@ -116,7 +116,7 @@ void Sib1Reader::read_slot(Cell& cell, Slot slot, const SampleHistory& history) 
 std::optional<FoundDci> Sib1Reader::search(Cell& cell, const Guess& guess, Slot slot,
                                            const SampleHistory& history) noexcept {
   const SsbReport& ssb = *cell.ssb;
-  const Coreset coreset = coreset_of(ssb, guess.coreset0);
+  const Coreset coreset = coreset_of(ssb, guess.coreset0, receiver_);
   SymbolMask first_symbols = 0;
   SearchSpace space;
   bool is_own_beam = false;
@@ -155,7 +155,7 @@ bool Sib1Reader::is_mostly_outside(Extent rbs) const noexcept {
 
 bool Sib1Reader::read_pdsch(Cell& cell, const Guess& guess, const FoundDci& dci) noexcept {
   const SsbReport& ssb = *cell.ssb;
-  const GrantContext context = sib1_context(coreset_of(ssb, guess.coreset0), ssb.pci, ssb.mib);
+  const GrantContext context = sib1_context(coreset_of(ssb, guess.coreset0, receiver_), ssb.pci, ssb.mib);
   const int rbs = context.bandwidth_part.count;
   const Dci10 fields = unpack_dci10(dci.payload, RntiKind::kSystemInformation, rbs).value_or(Dci10{});
   const std::optional<Pdsch> pdsch = granted_pdsch(fields, kSiRnti, RntiKind::kSystemInformation, context);

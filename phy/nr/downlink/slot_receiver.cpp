@@ -2,10 +2,14 @@
 
 namespace nrphy {
 
-SlotReceiver::SlotReceiver(double sample_rate)
-    : demodulators_{OfdmDemodulator(Scs::k15kHz, sample_rate), OfdmDemodulator(Scs::k30kHz, sample_rate)},
+SlotReceiver::SlotReceiver(double sample_rate, const Methods& methods)
+    : methods_(methods),
+      demodulators_{OfdmDemodulator(Scs::k15kHz, sample_rate), OfdmDemodulator(Scs::k30kHz, sample_rate)},
       grid_(kSymbolsPerSlot, kSubcarriersPerRb * kMaxResourceBlocks),
-      pdsch_(kMaxResourceBlocks) {}
+      pdcch_(methods.pdcch),
+      pdsch_(kMaxResourceBlocks) {
+  if (methods.polar_pdsch) polar_pdsch_.emplace(kMaxResourceBlocks);
+}
 
 void SlotReceiver::start(const SampleHistory& history, const SlotAlignment& alignment, int rbs) noexcept {
   history_ = &history;
@@ -34,6 +38,7 @@ void SlotReceiver::search(const Coreset& coreset, int first_symbol, const BlindS
 }
 
 PdschResult SlotReceiver::receive(const Pdsch& pdsch, SoftBuffer& soft) noexcept {
+  if (pdsch.is_polar) return polar_pdsch_->receive(pdsch, grid(pdsch.symbols), alignment_.slot);
   // At 30 kHz the longer prefix comes only between slots.
   const bool phase_jumps = !alignment_.frequency_is_exact && alignment_.slot.scs == Scs::k15kHz;
   return pdsch_.receive(pdsch, grid(pdsch.symbols), alignment_.slot, soft, phase_jumps);

@@ -1,8 +1,10 @@
 #pragma once
 
+#include "phy/nr/methods.hpp"
 #include "phy/nr/ofdm_demodulator.hpp"
 #include "phy/nr/pdcch/pdcch_receiver.hpp"
 #include "phy/nr/pdsch/pdsch_receiver.hpp"
+#include "phy/nr/pdsch/polar_pdsch.hpp"
 
 namespace nrphy {
 
@@ -10,7 +12,9 @@ namespace nrphy {
 /// construction allocates.
 class SlotReceiver {
  public:
-  explicit SlotReceiver(double sample_rate);
+  explicit SlotReceiver(double sample_rate, const Methods& methods = {});
+
+  const Methods& methods() const noexcept { return methods_; }
 
   /// Turns to a grid of `rbs` resource blocks. The history must stay as it is until the next call.
   void start(const SampleHistory& history, const SlotAlignment& alignment, int rbs) noexcept;
@@ -26,10 +30,12 @@ class SlotReceiver {
   const ResourceGrid& grid(Extent symbols) noexcept;
 
  private:
+  Methods methods_;
   std::array<OfdmDemodulator, std::size(kAllScs)> demodulators_;
   ResourceGrid grid_;
   PdcchReceiver pdcch_;
   PdschReceiver pdsch_;
+  std::optional<PolarPdsch> polar_pdsch_;
 
   const SampleHistory* history_ = nullptr;
   SlotAlignment alignment_;

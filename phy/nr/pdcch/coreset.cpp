@@ -9,12 +9,14 @@ const char* Coreset::problem(int grid_rbs) const noexcept {
   if (!Extent{0, grid_rbs}.holds(span())) return "the CORESET reaches outside the carrier";
   if (dmrs_origin > span().first) return "the CORESET lies below its DM-RS reference point";
   if (symbols < 1 || symbols > kMaxCoresetSymbols) return "a CORESET has 1 to 3 symbols";
-  if (interleaver_size == 0) return bundle_size == kRegsPerCce ? nullptr : "without interleaving a bundle has 6 REGs";
-  if (bundle_size != kRegsPerCce && bundle_size != std::max(symbols, 2))
+  if (regs() % layout.cce_regs != 0) return "the CORESET's REGs do not make whole CCEs";
+  if (interleaver_size == 0)
+    return bundle_regs() == layout.cce_regs ? nullptr : "without interleaving a bundle has 6 REGs";
+  if (bundle_regs() != layout.cce_regs && bundle_regs() != std::max(symbols, 2))
     return "a bundle has 2 or 6 REGs, or 3 or 6 in a CORESET of three symbols";
   if (interleaver_size != 2 && interleaver_size != 3 && interleaver_size != 6)
     return "the interleaver size is 2, 3 or 6, or 0 for none";
-  if (resource_blocks() * symbols % (bundle_size * interleaver_size) != 0)
+  if (regs() % (bundle_regs() * interleaver_size) != 0)
     return "the CORESET's bundles do not divide by the interleaver size";
   return nullptr;
 }
@@ -25,36 +27,48 @@ const char* Coreset::problem(PdcchCandidate candidate) const noexcept {
   return nullptr;
 }
 
-RbSet Coreset::rbs_of(PdcchCandidate candidate) const noexcept {
-  const int per_cce = kRegsPerCce / bundle_size;
-  const int bundles = cces() * per_cce;
-  const int width = bundle_rbs();
-  RbSet rbs;
+Reg Coreset::reg(int number) const noexcept {
+  const int column = symbols == 1 ? number : (symbols == 2 ? number / 2 : number / 3);
+  std::uint64_t rest = groups;
+  for (int skipped = 0; skipped < column / kGroupRbs; ++skipped) rest &= rest - 1;
+  return {static_cast<std::int16_t>(number),
+          static_cast<std::int16_t>(first_rb + kGroupRbs * std::countr_zero(rest) + column % kGroupRbs),
+          static_cast<std::int16_t>(number - column * symbols), layout.pilots(number, symbols)};
+}
+
+Regs Coreset::regs_of(PdcchCandidate candidate) const noexcept {
+  const int size = bundle_regs();
+  const int per_cce = layout.cce_regs / size;
+  const int total = cces() * per_cce;
+  FixedVector<std::int16_t, 3 * kMaxAggregationLevel> bundles;
   for (int x = candidate.cce * per_cce; x < (candidate.cce + candidate.level) * per_cce; ++x) {
-    int bundle = x;
-    if (interleaver_size != 0)
-      bundle = (x % interleaver_size * (bundles / interleaver_size) + x / interleaver_size + shift) % bundles;
-    std::uint64_t rest = groups;
-    for (int skipped = 0; skipped < bundle * width / kGroupRbs; ++skipped) rest &= rest - 1;
-    rbs.add({first_rb + kGroupRbs * std::countr_zero(rest) + bundle * width % kGroupRbs, width});
+    const int rows = interleaver_size;
+    bundles.push_back(
+        static_cast<std::int16_t>(rows == 0 ? x : (x % rows * (total / rows) + x / rows + shift) % total));
   }
-  return rbs;
+  std::ranges::sort(bundles);
+  Regs all;
+  for (const int bundle : bundles) {
+    for (int number = bundle * size; number < (bundle + 1) * size; ++number) all.push_back(reg(number));
+  }
+  return all;
 }
 
-RbSet Coreset::all_rbs() const noexcept {
-  RbSet rbs;
+RbSet Coreset::pilot_rbs(const Regs& candidate) const noexcept {
+  RbSet all;
   for (std::uint64_t rest = groups; rest != 0; rest &= rest - 1)
-    rbs.add({first_rb + kGroupRbs * std::countr_zero(rest), kGroupRbs});
-  return rbs;
-}
-
-RbSet Coreset::pilot_rbs(const RbSet& candidate_rbs) const noexcept {
-  if (!wideband) return candidate_rbs;
+    all.add({first_rb + kGroupRbs * std::countr_zero(rest), kGroupRbs});
   RbSet rbs;
-  all_rbs().for_each_run([&](Extent run) {
-    if (candidate_rbs.overlaps(RbSet(run))) rbs.add(run);
+  all.for_each_run([&](Extent run) {
+    if (std::ranges::any_of(candidate, [&](const Reg& each) { return run.holds(each.rb); })) rbs.add(run);
   });
   return rbs;
+}
+
+Occupancy footprint_of(const Regs& regs, int first_symbol) noexcept {
+  Occupancy footprint;
+  for (const Reg& reg : regs) footprint.take(first_symbol + reg.symbol, reg.rb);
+  return footprint;
 }
 
 }  // namespace nrphy

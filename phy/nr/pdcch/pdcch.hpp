@@ -1,6 +1,7 @@
 #pragma once
 
 #include "phy/coding/polar_code.hpp"
+#include "phy/dsp/qam.hpp"
 #include "phy/nr/pdcch/coreset.hpp"
 #include "phy/nr/pdcch/dci.hpp"
 
@@ -8,10 +9,9 @@ namespace nrphy {
 
 // What the two ends of the control channel share (TS 38.211 7.3.2, TS 38.212 7.3).
 
-inline constexpr int kPdcchPilotsPerReg = 3;
-inline constexpr int kPdcchPilotOffset = 1;
-inline constexpr int kPdcchBitsPerCce = 108;
-inline constexpr int kMaxPdcchBits = kMaxAggregationLevel * kPdcchBitsPerCce;
+inline constexpr int kDciCrcBits = 24;
+inline constexpr int kMaxPdcchBits = kMaxPolarLength;
+inline constexpr int kMaxPdcchElements = 8 * kMaxCandidateRegs;
 
 struct PdcchScrambling {
   int id = 0;     ///< n_ID: the cell id, unless the CORESET has a scrambling id and the search space is UE-specific
@@ -32,18 +32,19 @@ struct Pdcch {
   /// Why it cannot be sent in a grid of this width, or null.
   const char* problem(int grid_rbs) const noexcept;
 
-  Area area() const noexcept { return {mask_of({first_symbol, coreset.symbols}), coreset.rbs_of(candidate)}; }
+  SymbolMask symbols() const noexcept { return mask_of({first_symbol, coreset.symbols}); }
+  Occupancy footprint() const noexcept { return footprint_of(coreset.regs_of(candidate), first_symbol); }
 };
 
-/// The polar codes of every DCI size and aggregation level.
+/// The polar codes of every DCI size and aggregation level of one layout.
 class DciCodes {
  public:
-  /// The first call builds them; after that, all is real-time safe.
-  static const DciCodes& all();
+  /// The first call for a layout builds them. Not for a real-time thread, but the result is.
+  static const DciCodes& of(const PdcchLayout& layout);
 
-  static constexpr bool exists(int payload_bits, int level) noexcept {
+  static constexpr bool exists(int payload_bits, int coded_bits) noexcept {
     return payload_bits >= DciPayload::kMinBits && payload_bits <= DciPayload::kMaxBits &&
-           payload_bits + 24 <= level * kPdcchBitsPerCce;
+           payload_bits + kDciCrcBits <= coded_bits && coded_bits <= kMaxPdcchBits;
   }
 
   const PolarCode& code(int payload_bits, int level) const noexcept {
@@ -51,12 +52,34 @@ class DciCodes {
   }
 
  private:
-  DciCodes();
+  explicit DciCodes(const PdcchLayout& layout);
 
   std::array<std::array<std::optional<PolarCode>, std::size(kAggregationLevels)>, DciPayload::kMaxBits + 1> codes_;
 };
 
 /// What TS 38.212 7.3.2 adds to the plain CRC of a payload: the effect of 24 leading ones, and the RNTI.
 std::uint32_t dci_crc_mask(int payload_bits, Rnti rnti) noexcept;
+
+/// The DM-RS of a CORESET in one slot.
+class PdcchPilots {
+ public:
+  PdcchPilots(const Coreset& coreset, int first_symbol, Slot slot) noexcept;
+
+  /// On subcarrier k of a REG.
+  Sample at(const Reg& reg, int k) const noexcept {
+    return qpsk_symbol(bits_[reg.symbol], per_rb_ * (reg.rb - lowest_rb_) + k * per_rb_ / kSubcarriersPerRb);
+  }
+
+ private:
+  int per_rb_;
+  int lowest_rb_;
+  std::array<Bits<8 * kMaxResourceBlocks>, kMaxCoresetSymbols> bits_;
+};
+
+/// Calls visit(k) for each bit of a REG's 12 that is set.
+template <typename Visit>
+constexpr void for_each_subcarrier(unsigned mask, Visit visit) {
+  for (mask &= 0xfff; mask != 0; mask &= mask - 1) visit(std::countr_zero(mask));
+}
 
 }  // namespace nrphy

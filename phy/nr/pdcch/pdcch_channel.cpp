@@ -2,131 +2,136 @@
 
 #include <utility>
 
-#include "phy/dsp/qam.hpp"
-#include "phy/nr/pdcch/pdcch_transmitter.hpp"
-#include "phy/nr/pilots.hpp"
-
 namespace nrphy {
-namespace {
 
-constexpr int kPilotStep = kSubcarriersPerRb / kPdcchPilotsPerReg;
-constexpr std::array kDataSubcarriers = {0, 2, 3, 4, 6, 7, 8, 10, 11};
-
-}  // namespace
-
-void PdcchChannel::measure(const ResourceGrid& grid, const Coreset& coreset, int first_symbol, Slot slot) noexcept {
+void PdcchChannel::measure(const ResourceGrid& grid, const Coreset& coreset, int first_symbol, Slot slot,
+                           const KnownChannel* known) noexcept {
   grid_ = &grid;
-  symbols_ = {first_symbol, coreset.symbols};
-  bundle_rbs_ = coreset.bundle_rbs();
-  const Extent span = coreset.span();
+  known_ = known;
+  coreset_ = coreset;
+  first_symbol_ = first_symbol;
 
-  std::array<Sample, kPdcchPilotsPerReg * kMaxResourceBlocks> sums;
-  std::fill_n(&columns_[span.first], span.count, Column{});
-  for (int symbol = symbols_.first; symbol < symbols_.end(); ++symbol) {
-    PdcchPilots pilots;
-    pdcch_pilots(coreset, slot, symbol, pilots);
-    const std::span<const Sample> row = grid.read(symbol).subspan(kSubcarriersPerRb * span.first);
-    for (int i = 0; i < kPdcchPilotsPerReg * span.count; ++i) {
-      const Sample received = row[kPilotStep * i + kPdcchPilotOffset];
-      sums[i] += received * std::conj(qpsk_symbol(pilots, i));
-      columns_[span.first + i / kPdcchPilotsPerReg].energy += std::norm(received);
-    }
-  }
-
+  // The ramp is taken between neighbouring pilots of one symbol and one bundle.
+  const PdcchPilots sent(coreset, first_symbol, slot);
+  const int distance =
+      coreset.layout.kind == PdcchLayout::Kind::kD128 ? 9 : kSubcarriersPerRb / coreset.layout.sequence_per_rb();
+  std::array<std::pair<int, Sample>, kMaxCoresetSymbols> before{};
   PilotRamp ramp;
-  for (int i = 0; i < kPdcchPilotsPerReg * span.count; ++i) {
-    if (i % kPdcchPilotsPerReg != 0) ramp.add(sums[i - 1], sums[i]);
+  Sample* next = matched_.data();
+  for (int number = 0, in_bundle = 0; number < coreset.regs();
+       ++number, in_bundle = (in_bundle + 1) % coreset.bundle_regs()) {
+    const Reg reg = coreset.reg(number);
+    if (in_bundle == 0) before.fill({-kSubcarriersPerRb, {}});
+    for_each_subcarrier(reg.pilots, [&](int k) {
+      const int subcarrier = kSubcarriersPerRb * reg.rb + k;
+      *next = grid.read(first_symbol + reg.symbol)[subcarrier] * std::conj(sent.at(reg, k));
+      if (before[reg.symbol].first + distance == subcarrier) ramp.add(before[reg.symbol].second, *next);
+      before[reg.symbol] = {subcarrier, *next++};
+    });
   }
-  const Sample step = phasor(ramp.turns() / kPilotStep);
+
+  const Sample step = phasor(ramp.turns() / distance);
   Sample rb_step = 1;
   for (Sample& turn : subcarrier_turns_) turn = std::exchange(rb_step, rb_step * step);
-
   Sample turn = 1;
-  const float share = 1.0F / static_cast<float>(kPdcchPilotsPerReg * symbols_.count);
-  for (int i = 0; i < span.count; ++i, turn *= rb_step) {
-    Sample sum;
-    for (int j = 0; j < kPdcchPilotsPerReg; ++j)
-      sum += sums[kPdcchPilotsPerReg * i + j] * std::conj(subcarrier_turns_[kPilotStep * j + kPdcchPilotOffset]);
-    rb_turns_[span.first + i] = turn;
-    columns_[span.first + i].mean = share * sum * std::conj(turn);
+  for (int rb = coreset.span().first; rb < coreset.span().end(); ++rb)
+    rb_turns_[rb] = std::exchange(turn, turn * rb_step);
+
+  next = matched_.data();
+  for (int number = 0; number < coreset.regs(); ++number) {
+    const Reg reg = coreset.reg(number);
+    Pilots pilots;
+    for_each_subcarrier(reg.pilots, [&](int k) {
+      pilots.add({*next * std::conj(subcarrier_turns_[k]), 1, std::norm(*next)});
+      ++next;
+    });
+    pilots.sum *= std::conj(rb_turns_[reg.rb]);
+    pilots_[number] = pilots;
   }
 }
 
-Sample PdcchChannel::mean_of(std::size_t first, std::size_t count) const noexcept {
-  Sample sum;
-  for (std::size_t i = first; i < first + count; ++i) sum += columns_[rbs_[i]].mean;
-  return sum / static_cast<float>(count);
-}
-
-PdcchChannel::Energies PdcchChannel::energies() const noexcept {
-  const auto per_rb = static_cast<float>(kPdcchPilotsPerReg * symbols_.count);
-  Energies energies;
-  for (const int rb : rbs_) {
-    energies.total += columns_[rb].energy;
-    energies.by_rb += per_rb * std::norm(columns_[rb].mean);
+void PdcchChannel::group(const Regs& regs) noexcept {
+  by_rb_.groups.clear();
+  by_bundle_.groups.clear();
+  all_ = {};
+  for (std::size_t i = 0, bundle_end = 0; i < regs.size(); ++i) {
+    if (i == bundle_end || regs[i].rb != regs[i - 1].rb) by_rb_.groups.push_back({});
+    if (i == bundle_end) by_bundle_.groups.push_back({});
+    if (i == bundle_end) bundle_end += coreset_.bundle_regs();
+    for (Grouping* const grouping : {&by_rb_, &by_bundle_}) {
+      grouping->groups.back().add(pilots_[regs[i].number]);
+      grouping->group_of[i] = static_cast<std::uint8_t>(grouping->groups.size() - 1);
+    }
   }
-  for (std::size_t i = 0; i < rbs_.size(); i += bundle_rbs_)
-    energies.by_bundle += per_rb * static_cast<float>(bundle_rbs_) * std::norm(mean_of(i, bundle_rbs_));
-  energies.by_candidate = per_rb * static_cast<float>(rbs_.size()) * std::norm(mean_of(0, rbs_.size()));
-  return energies;
+  for (Grouping* const grouping : {&by_rb_, &by_bundle_}) {
+    grouping->explained = 0;
+    for (const Pilots& pilots : grouping->groups) grouping->explained += std::norm(pilots.sum) / pilots.count;
+  }
+  for (const Pilots& pilots : by_bundle_.groups) all_.add(pilots);
 }
 
-bool PdcchChannel::is_present(const Energies& energies) const noexcept {
-  // Noise gives each free parameter one pilot's energy, with a deviation of as much.
-  constexpr float kDeviations = 3;
-  const auto rbs = static_cast<float>(rbs_.size());
-  const float per_pilot = energies.total / (rbs * static_cast<float>(kPdcchPilotsPerReg * symbols_.count));
+bool PdcchChannel::is_present() const noexcept {
+  // Noise gives each free parameter one pilot's energy, with a deviation of as much. A gate that costs no
+  // sensitivity must be lower where pilots are few.
+  const float deviations = coreset_.layout.kind == PdcchLayout::Kind::kD128 ? 0.5F : 3;
   const auto stands_out = [&](float explained, float parameters) {
-    return explained > per_pilot * (parameters + kDeviations * std::sqrt(parameters));
+    const float excess = std::min(deviations * std::sqrt(parameters), 0.17F * (all_.count - parameters));
+    return explained * all_.count > all_.energy * (parameters + excess);
   };
-  return stands_out(energies.by_rb, rbs) || stands_out(energies.by_bundle, rbs / static_cast<float>(bundle_rbs_)) ||
-         stands_out(energies.by_candidate, 1);
+  return stands_out(by_rb_.explained, by_rb_.parameters()) ||
+         stands_out(by_bundle_.explained, by_bundle_.parameters()) || stands_out(std::norm(all_.sum) / all_.count, 1);
+}
+
+// What differs within resource blocks is noise. What differs within bundles measures it better, unless that is clearly
+// more, and so is fading.
+float PdcchChannel::noise() const noexcept {
+  const float freedom = all_.count - by_rb_.parameters();
+  const float within_rbs = (all_.energy - by_rb_.explained) / freedom;
+  const float within_bundles = (all_.energy - by_bundle_.explained) / (all_.count - by_bundle_.parameters());
+  const bool is_flat = within_bundles < within_rbs * (1 + 1 / std::sqrt(freedom) + 12 / (freedom * freedom));
+  return std::max(is_flat ? within_bundles : within_rbs, kLeastNoiseShare * all_.energy / all_.count);
 }
 
 // Bundles may each have a precoder of their own, and blocks their own fading. Each differs from the mean above it only
 // by as much as noise cannot account for.
-void PdcchChannel::estimate(const Energies& energies, float noise) noexcept {
-  const auto rbs = static_cast<float>(rbs_.size());
-  const float bundles = rbs / static_cast<float>(bundle_rbs_);
-  const float bundle_share = believable_share(energies.by_bundle - energies.by_candidate, noise * (bundles - 1));
-  const float rb_share = believable_share(energies.by_rb - energies.by_bundle, noise * (rbs - bundles));
-  const Sample overall = mean_of(0, rbs_.size());
-  const std::size_t per_symbol = kDataSubcarriers.size() * rbs_.size();
-  std::size_t next = 0;
-  for (std::size_t first = 0; first < rbs_.size(); first += bundle_rbs_) {
-    const Sample bundle = mean_of(first, bundle_rbs_);
-    for (std::size_t i = first; i < first + bundle_rbs_; ++i) {
-      const Sample own = overall + bundle_share * (bundle - overall) + rb_share * (columns_[rbs_[i]].mean - bundle);
-      for (const int k : kDataSubcarriers) channel_[next++] = own * rb_turns_[rbs_[i]] * subcarrier_turns_[k];
-    }
+void PdcchChannel::estimate(const Regs& regs, float noise) noexcept {
+  // Noise is given a deviation's benefit of the doubt, since believing it costs more than missing some fading.
+  const auto share_of = [&](float excess, float freedom) {
+    return believable_share(excess, noise * (freedom + std::sqrt(freedom)));
+  };
+  const float bundle_share =
+      share_of(by_bundle_.explained - std::norm(all_.sum) / all_.count, by_bundle_.parameters() - 1);
+  const float rb_share =
+      share_of(by_rb_.explained - by_bundle_.explained, by_rb_.parameters() - by_bundle_.parameters());
+  const Sample overall = all_.mean();
+  for (std::size_t i = 0; i < regs.size(); ++i) {
+    const Sample bundle = by_bundle_.groups[by_bundle_.group_of[i]].mean();
+    const Sample own = by_rb_.groups[by_rb_.group_of[i]].mean();
+    estimates_[i] = (overall + bundle_share * (bundle - overall) + rb_share * (own - bundle)) * rb_turns_[regs[i].rb];
   }
-  for (int symbol = 1; symbol < symbols_.count; ++symbol)
-    std::copy_n(channel_.begin(), per_symbol, &channel_[symbol * per_symbol]);
 }
 
-std::optional<float> PdcchChannel::demap(const RbSet& rbs, std::span<Llr> llrs) noexcept {
-  rbs_.clear();
-  rbs.for_each_run([&](Extent run) {
-    for (int rb = run.first; rb < run.end(); ++rb) rbs_.push_back(rb);
-  });
-  const Energies energy = energies();
-  if (!is_present(energy)) return std::nullopt;
-
-  const auto pilots = static_cast<float>(rbs_.size() * kPdcchPilotsPerReg * symbols_.count);
-  const float power = energy.total / pilots;
-  const float noise =
-      std::max((energy.total - energy.by_rb) / (pilots - static_cast<float>(rbs_.size())), kLeastNoiseShare * power);
-  estimate(energy, noise);
+std::optional<float> PdcchChannel::demap(const Regs& regs, std::span<Llr> llrs) noexcept {
+  group(regs);
+  if (known_ == nullptr && !is_present()) return std::nullopt;
+  const float noise_power = known_ != nullptr ? known_->noise_power : noise();
+  estimate(regs, noise_power);
 
   std::size_t count = 0;
-  for (int symbol = symbols_.first; symbol < symbols_.end(); ++symbol) {
-    const std::span<const Sample> row = grid_->read(symbol);
-    for (const int rb : rbs_) {
-      for (const int k : kDataSubcarriers) received_[count++] = row[kSubcarriersPerRb * rb + k];
+  for (int symbol = 0; symbol < coreset_.symbols; ++symbol) {
+    const std::span<const Sample> row = grid_->read(first_symbol_ + symbol);
+    for (std::size_t i = 0; i < regs.size(); ++i) {
+      if (regs[i].symbol != symbol) continue;
+      for_each_subcarrier(~regs[i].pilots, [&](int k) {
+        const int subcarrier = kSubcarriersPerRb * regs[i].rb + k;
+        received_[count] = row[subcarrier];
+        channel_[count++] = known_ != nullptr ? known_->response.read(first_symbol_ + symbol)[subcarrier]
+                                              : estimates_[i] * subcarrier_turns_[k];
+      });
     }
   }
-  demap_qam(std::span(received_).first(count), channel_, noise, 2, llrs);
-  return std::max(power / noise - 1, kLeastNoiseShare);
+  demap_qam(std::span(received_).first(count), channel_, noise_power, coreset_.layout.modulation_bits, llrs);
+  return std::max(all_.energy / all_.count / noise_power - 1, kLeastNoiseShare);
 }
 
 }  // namespace nrphy

@@ -1,55 +1,64 @@
 #pragma once
 
-#include "phy/dsp/fixed_vector.hpp"
 #include "phy/nr/pdcch/pdcch.hpp"
-#include "phy/nr/resource_grid.hpp"
+#include "phy/nr/pilots.hpp"
 
 namespace nrphy {
 
 /// What the DM-RS of one CORESET says about its candidates. Real-time safe.
 class PdcchChannel {
  public:
-  /// The grid must outlive the calls to demap().
-  void measure(const ResourceGrid& grid, const Coreset& coreset, int first_symbol, Slot slot) noexcept;
+  /// The grid, and any known channel, must outlive the calls to demap().
+  void measure(const ResourceGrid& grid, const Coreset& coreset, int first_symbol, Slot slot,
+               const KnownChannel* known) noexcept;
 
-  /// Writes the soft bits of the candidate in these resource blocks, still scrambled, and returns its SNR. Returns
-  /// nothing if its DM-RS does not stand out of the noise.
-  std::optional<float> demap(const RbSet& rbs, std::span<Llr> llrs) noexcept;
+  /// Writes the soft bits of the candidate in these REGs, still scrambled, and returns its SNR. Returns nothing if its
+  /// DM-RS does not stand out of the noise.
+  std::optional<float> demap(const Regs& regs, std::span<Llr> llrs) noexcept;
 
  private:
-  static constexpr int kMaxRbs = kMaxAggregationLevel * kRegsPerCce;
-
-  /// The pilots of one resource block, over all symbols.
-  struct Column {
-    Sample mean;
+  /// Some pilots, each times the conjugate of the one that was sent.
+  struct Pilots {
+    Sample sum;
+    float count = 0;
     float energy = 0;
+
+    void add(const Pilots& more) noexcept { *this = {sum + more.sum, count + more.count, energy + more.energy}; }
+    Sample mean() const noexcept { return sum / count; }
   };
 
-  /// The pilots' energy, and how much of it a channel explains that is flat over each block, bundle or candidate.
-  struct Energies {
-    float total = 0;
-    float by_rb = 0;
-    float by_bundle = 0;
-    float by_candidate = 0;
+  /// The REGs of a candidate in groups, over each of which the channel is taken to be flat.
+  struct Grouping {
+    FixedVector<Pilots, kMaxCandidateRegs> groups;
+    std::array<std::uint8_t, kMaxCandidateRegs> group_of;
+    float explained = 0;  ///< of the pilots' energy
+
+    float parameters() const noexcept { return static_cast<float>(groups.size()); }
   };
 
-  Sample mean_of(std::size_t first, std::size_t count) const noexcept;
-  Energies energies() const noexcept;
-  bool is_present(const Energies& energies) const noexcept;
-  void estimate(const Energies& energies, float noise) noexcept;
+  void group(const Regs& regs) noexcept;
+  bool is_present() const noexcept;
+  float noise() const noexcept;
+  void estimate(const Regs& regs, float noise) noexcept;
 
   const ResourceGrid* grid_ = nullptr;
-  Extent symbols_;
-  int bundle_rbs_ = 1;
+  const KnownChannel* known_ = nullptr;
+  Coreset coreset_;
+  int first_symbol_ = 0;
   /// What a timing error does to each resource block, and to each subcarrier within it.
   std::array<Sample, kMaxResourceBlocks> rb_turns_;
   std::array<Sample, kSubcarriersPerRb> subcarrier_turns_;
-  std::array<Column, kMaxResourceBlocks> columns_;
+  /// By the number of their REG, with that error taken out.
+  std::array<Pilots, kMaxCoresetSymbols * kMaxResourceBlocks> pilots_;
+  std::array<Sample, 4 * kMaxCoresetSymbols * kMaxResourceBlocks> matched_;
 
   // Of the present candidate.
-  FixedVector<int, kMaxRbs> rbs_;
-  std::array<Sample, kMaxPdcchBits / 2> received_;
-  std::array<Sample, kMaxPdcchBits / 2> channel_;
+  Grouping by_rb_;
+  Grouping by_bundle_;
+  Pilots all_;
+  std::array<Sample, kMaxCandidateRegs> estimates_;
+  std::array<Sample, kMaxPdcchElements> received_;
+  std::array<Sample, kMaxPdcchElements> channel_;
 };
 
 }  // namespace nrphy

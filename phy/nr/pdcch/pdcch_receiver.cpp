@@ -32,43 +32,50 @@ float evidence_for(ConstBitSpan code_word, std::span<const Llr> llrs) noexcept {
 
 }  // namespace
 
-void PdcchReceiver::load(const ResourceGrid& grid, const Coreset& coreset, int first_symbol, Slot slot) noexcept {
+void PdcchReceiver::load(const ResourceGrid& grid, const Coreset& coreset, int first_symbol, Slot slot,
+                         const KnownChannel* known) noexcept {
   coreset_ = coreset;
-  symbols_ = mask_of({first_symbol, coreset.symbols});
-  channel_->measure(grid, coreset, first_symbol, slot);
+  first_symbol_ = first_symbol;
+  channel_->measure(grid, coreset, first_symbol, slot, known);
 }
 
 void PdcchReceiver::search(const BlindSearch& search) noexcept {
   const auto scrambling = gold_bits<kMaxPdcchBits>(search.scrambling.seed());
   for (const PdcchCandidate candidate : search.candidates) {
+    const int coded_bits = coreset_.layout.coded_bits(candidate.level);
+    const auto fits = [&](int size) { return DciCodes::exists(size, coded_bits); };
+    if (std::ranges::none_of(search.sizes, fits)) continue;
     std::array<Llr, kMaxPdcchBits> storage;
-    const std::span<Llr> llrs = std::span(storage).first(candidate.level * kPdcchBitsPerCce);
-    const Area area{symbols_, coreset_.rbs_of(candidate)};
-    const std::optional<float> snr = channel_->demap(area.rbs, llrs);
+    const std::span<Llr> llrs = std::span(storage).first(coded_bits);
+    const std::optional<float> snr = channel_->demap(coreset_.regs_of(candidate), llrs);
     if (!snr) continue;
     descramble(llrs, scrambling);
     for (const int size : search.sizes) {
-      if (!DciCodes::exists(size, candidate.level)) continue;
-      decode(search, llrs,
-             {.payload = {size}, .candidate = candidate, .area = area, .snr = *snr, .label = search.label});
+      if (fits(size)) decode(search, candidate, size, llrs, *snr);
     }
   }
 }
 
-void PdcchReceiver::decode(const BlindSearch& search, std::span<const Llr> llrs, FoundDci dci) noexcept {
-  const int size = dci.payload.size;
-  const PolarCode& code = codes_->code(size, dci.candidate.level);
+void PdcchReceiver::decode(const BlindSearch& search, PdcchCandidate candidate, int size, std::span<const Llr> llrs,
+                           float snr) noexcept {
+  const PolarCode& code = codes_->code(size, candidate.level);
   decoder_.list(code, llrs);
   for (int entry = 0; entry < static_cast<int>(PolarList::kEight); ++entry) {
-    Bits<DciPayload::kMaxBits + 24> message;
+    Bits<DciPayload::kMaxBits + kDciCrcBits> message;
     decoder_.message(code, entry, message);
     for (const Rnti rnti : search.rntis) {
       const std::uint32_t mask = dci_crc_mask(size, rnti);
       if (!code.crc_passes(message, mask)) continue;
       Bits<kMaxPdcchBits> code_word;
       code.encode(message, code_word, mask);
-      dci.rnti = rnti;
-      dci.evidence = evidence_for(code_word, llrs);
+      FoundDci dci{rnti,
+                   {size},
+                   candidate,
+                   first_symbol_,
+                   footprint_of(coreset_.regs_of(candidate), first_symbol_),
+                   snr,
+                   evidence_for(code_word, llrs),
+                   search.label};
       BitWriter(dci.payload.bits).append(message, 0, size);
       if (dci.evidence >= static_cast<float>(size) + kEvidenceMargin) keep(dci);
       return;
@@ -77,7 +84,7 @@ void PdcchReceiver::decode(const BlindSearch& search, std::span<const Llr> llrs,
 }
 
 void PdcchReceiver::keep(const FoundDci& dci) noexcept {
-  const auto overlaps = [&](const FoundDci& other) { return other.area.overlaps(dci.area); };
+  const auto overlaps = [&](const FoundDci& other) { return other.footprint.overlaps(dci.footprint); };
   for (const FoundDci& other : found_) {
     if (overlaps(other) && other.evidence >= dci.evidence) return;
   }

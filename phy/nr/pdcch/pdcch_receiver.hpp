@@ -20,7 +20,8 @@ struct FoundDci {
   Rnti rnti = 0;
   DciPayload payload;
   PdcchCandidate candidate;
-  Area area;
+  int first_symbol = 0;
+  Occupancy footprint{};
   float snr = 0;
   /// By how many bits its code word explains the signal better than chance.
   float evidence = 0;
@@ -34,25 +35,30 @@ class PdcchReceiver {
  public:
   static constexpr std::size_t kMaxFound = 32;
 
+  explicit PdcchReceiver(const PdcchLayout& layout = {}) : codes_(&DciCodes::of(layout)) {}
+
   /// Forgets what was found.
   void start_slot() noexcept { found_.clear(); }
 
-  /// Chooses the CORESET for the next searches. It must have no problem(), and the grid must outlive them.
-  void load(const ResourceGrid& grid, const Coreset& coreset, int first_symbol, Slot slot) noexcept;
+  /// Chooses the CORESET for the next searches. It must have this layout and no problem(), and the grid must outlive
+  /// them.
+  void load(const ResourceGrid& grid, const Coreset& coreset, int first_symbol, Slot slot,
+            const KnownChannel* known = nullptr) noexcept;
 
   void search(const BlindSearch& search) noexcept;
 
   std::span<const FoundDci> found() const noexcept { return found_; }
 
  private:
-  void decode(const BlindSearch& search, std::span<const Llr> llrs, FoundDci dci) noexcept;
+  void decode(const BlindSearch& search, PdcchCandidate candidate, int size, std::span<const Llr> llrs,
+              float snr) noexcept;
   void keep(const FoundDci& dci) noexcept;
 
-  const DciCodes* codes_ = &DciCodes::all();
+  const DciCodes* codes_;
   PolarDecoder decoder_;
   std::unique_ptr<PdcchChannel> channel_ = std::make_unique<PdcchChannel>();
   Coreset coreset_;
-  SymbolMask symbols_ = 0;
+  int first_symbol_ = 0;
   FixedVector<FoundDci, kMaxFound> found_;
 };
 

@@ -5,18 +5,17 @@
 
 namespace nrphy {
 
-/// Builds PDCCHs. Only construction allocates.
+/// Builds the PDCCHs of one layout. Only construction allocates.
 class PdcchTransmitter {
  public:
-  /// Writes the DCI and its DM-RS at unit power. `pdcch` must have no problem().
-  void write(const Pdcch& pdcch, Slot slot, ResourceGrid& grid) const noexcept;
+  explicit PdcchTransmitter(const PdcchLayout& layout = {}) : codes_(&DciCodes::of(layout)) {}
+
+  /// Writes the DCI and its DM-RS at unit power. `pdcch` must have this layout, and no problem().
+  void write(const Pdcch& pdcch, Slot slot, ResourceGrid& grid) noexcept;
 
  private:
-  const DciCodes* codes_ = &DciCodes::all();
+  const DciCodes* codes_;
+  Samples symbols_ = Samples(kMaxPdcchElements);
 };
-
-/// The QPSK bits of one symbol's DM-RS, from the CORESET's lowest resource block to its highest.
-using PdcchPilots = Bits<2 * kPdcchPilotsPerReg * kMaxResourceBlocks>;
-void pdcch_pilots(const Coreset& coreset, Slot slot, int symbol, PdcchPilots& pilots) noexcept;
 
 }  // namespace nrphy

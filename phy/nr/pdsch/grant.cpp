@@ -39,6 +39,13 @@ TimeAllocations default_time_allocations(int type_a_position) noexcept {
           {kA, {1, 6}},      {kA, {2, 4}},      {kB, {4, 7}},      {kB, {8, 4}}};
 }
 
+TimeAllocations polar_time_allocations() noexcept {
+  TimeAllocations all;
+  for (int first = 1; first + kPolarPdschSymbols <= kSymbolsPerSlot; ++first)
+    all.push_back({MappingType::kB, {first, kPolarPdschSymbols}});
+  return all;
+}
+
 SymbolMask dmrs_symbols(TimeAllocation allocation, int type_a_position, int additional_positions) noexcept {
   const bool is_a = allocation.type == MappingType::kA;
   const Additional table =
@@ -80,6 +87,8 @@ std::optional<Pdsch> granted_pdsch(const Dci10& dci, Rnti rnti, RntiKind kind, c
       mcs.rate.value == 0 ? 0 : transport_block_bytes(pdsch.elements_per_rb(), rbs->count, mcs, dci.tb_scaling);
   pdsch.format = {bytes, base_graph_for(bytes, mcs.rate), mcs.modulation_bits, dci.redundancy_version,
                   context.limited_buffer_bytes};
+  pdsch.is_polar = context.is_polar && kind == RntiKind::kCell;
+  if (pdsch.is_polar) pdsch.format = {polar_block_bytes(rbs->count, dci.mcs)};
   return pdsch;
 }
 

@@ -25,6 +25,9 @@ using TimeAllocations = FixedVector<TimeAllocation, 16>;
 /// Default table A (Table 5.1.2.1.1-2).
 TimeAllocations default_time_allocations(int type_a_position) noexcept;
 
+/// For the polar-coded PDSCH: its eight symbols, from symbol 1 to symbol 6 on.
+TimeAllocations polar_time_allocations() noexcept;
+
 /// Single-symbol DM-RS with 0 to 3 additional positions (TS 38.211 Table 7.4.1.1.2-3).
 SymbolMask dmrs_symbols(TimeAllocation allocation, int type_a_position, int additional_positions) noexcept;
 
@@ -40,6 +43,7 @@ struct GrantContext {
   int dmrs_id = 0;
   int dmrs_origin = 0;
   int limited_buffer_bytes = 0;
+  bool is_polar = false;  ///< for C-RNTIs; see Pdsch
 };
 
 /// For SIB1, of which a UE knows only what the MIB says.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "phy/coding/polar_design.hpp"
 #include "phy/dsp/gold.hpp"
 #include "phy/dsp/qam.hpp"
 #include "phy/nr/pdsch/mcs.hpp"
@@ -49,10 +50,31 @@ const char* format_problem(const Pdsch& pdsch, int grid_rbs) noexcept {
   return nullptr;
 }
 
+const char* polar_problem(const Pdsch& pdsch) noexcept {
+  if (pdsch.symbols.count != kPolarPdschSymbols || pdsch.interleaver_bundle != 0 || pdsch.format.modulation_bits != 2)
+    return "a polar-coded PDSCH has eight symbols of QPSK, and no interleaving";
+  if (pdsch.reserved.area().overlaps({mask_of(pdsch.symbols), pdsch.rbs(false)}))
+    return "a polar-coded PDSCH cannot go around an SSB";
+  if (pdsch.dmrs.origin > pdsch.bandwidth_part.first)
+    return "the bandwidth part starts below the DM-RS reference point";
+  for (int mcs = 0; mcs <= kHighestPolarMcs && pdsch.format.bytes > 0; ++mcs) {
+    if (polar_block_bytes(pdsch.virtual_rbs.count, mcs) == pdsch.format.bytes) return nullptr;
+  }
+  return "a polar-coded PDSCH has a power of two of resource blocks, and the size of MCS 0 to 9";
+}
+
 }  // namespace
+
+int polar_block_bytes(int rbs, int mcs) noexcept {
+  if (!std::has_single_bit(static_cast<unsigned>(rbs)) || mcs > kHighestPolarMcs) return 0;
+  const int length = std::min(kPolarPdschBitsPerRb * rbs, kMaxPolarLength);
+  const int message_bytes = length * mcs_of(McsTable::k64Qam, mcs).rate.value / CodeRate::kOne / 8;
+  return kPolarPdschBitsPerRb * rbs / length * std::max(message_bytes - 3, 0);
+}
 
 const char* Pdsch::problem(int grid_rbs) const noexcept {
   if (const char* const cause = allocation_problem(*this, grid_rbs)) return cause;
+  if (is_polar) return polar_problem(*this);
   if (const char* const cause = dmrs_problem(*this)) return cause;
   return format_problem(*this, grid_rbs);
 }
@@ -92,6 +114,7 @@ RbSet Pdsch::rbs(bool without_reserved) const noexcept {
 }
 
 int Pdsch::sent_bits() const noexcept {
+  if (is_polar) return kPolarPdschBitsPerRb * virtual_rbs.count;
   int unreserved_rbs = 0;
   for (const Extent run : runs(true)) unreserved_rbs += run.count;
   int elements = 0;

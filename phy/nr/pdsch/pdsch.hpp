@@ -46,6 +46,9 @@ struct Pdsch {
   PdschDmrs dmrs{};
   Reservation reserved{};
   TransportFormat format{};
+  /// Not standard: a polar code with no rate matching, in QPSK on a power of two of resource blocks and eight symbols.
+  /// Every third subcarrier of each is a pilot. Its size is one of polar_block_bytes(), and it is not retransmitted.
+  bool is_polar = false;
 
   /// Why it cannot be sent in a grid of this width, or null. The other members may be used only if it can.
   const char* problem(int grid_rbs) const noexcept;
@@ -66,6 +69,14 @@ struct Pdsch {
 
   constexpr std::uint32_t scrambling_seed() const noexcept { return (std::uint32_t{rnti} << 15) + scrambling_id; }
 };
+
+inline constexpr int kPolarPdschSymbols = 8;
+inline constexpr int kPolarPdschBitsPerRb = 128;
+/// It takes its rates from the QPSK entries of MCS table 1.
+inline constexpr int kHighestPolarMcs = 9;
+
+/// Each code block of up to 4096 bits has a CRC of 24. Zero if there is no such PDSCH.
+int polar_block_bytes(int rbs, int mcs) noexcept;
 
 /// The most coded bits that a PDSCH has in a grid of this width.
 constexpr int max_pdsch_bits(int rbs) noexcept { return 8 * kSubcarriersPerRb * kSymbolsPerSlot * rbs; }

@@ -14,7 +14,8 @@ PdschReceiver::PdschReceiver(int grid_rbs)
       scrambling_(words_for(llrs_.size())),
       decoder_(largest_block_bytes(grid_rbs)) {}
 
-std::span<Llr> PdschReceiver::demap(const Pdsch& pdsch, const ResourceGrid& grid) noexcept {
+std::span<Llr> PdschReceiver::demap(const Pdsch& pdsch, const ResourceGrid& grid, const KnownChannel* known) noexcept {
+  const float noise = known != nullptr ? known->noise_power : estimator_.noise_power();
   const std::array runs = {pdsch.runs(false), pdsch.runs(true)};
   std::size_t count = 0;
   for (int symbol = pdsch.symbols.first; symbol < pdsch.symbols.end(); ++symbol) {
@@ -23,6 +24,8 @@ std::span<Llr> PdschReceiver::demap(const Pdsch& pdsch, const ResourceGrid& grid
       std::span<const Sample> data =
           grid.read(symbol).subspan(kSubcarriersPerRb * run.first, kSubcarriersPerRb * run.count);
       estimator_.read(symbol, run, channel_);
+      if (known != nullptr)
+        std::copy_n(&known->response.read(symbol)[kSubcarriersPerRb * run.first], data.size(), channel_.begin());
       if (has_symbol(pdsch.dmrs.symbols, symbol)) {
         for (std::size_t i = 0; i < data.size() / 2; ++i) {
           between_pilots_[i] = data[2 * i + 1];
@@ -30,8 +33,7 @@ std::span<Llr> PdschReceiver::demap(const Pdsch& pdsch, const ResourceGrid& grid
         }
         data = std::span(between_pilots_).first(data.size() / 2);
       }
-      demap_qam(data, channel_, estimator_.noise_power(), pdsch.format.modulation_bits,
-                std::span(llrs_).subspan(count));
+      demap_qam(data, channel_, noise, pdsch.format.modulation_bits, std::span(llrs_).subspan(count));
       count += data.size() * pdsch.format.modulation_bits;
     }
   }
@@ -39,9 +41,9 @@ std::span<Llr> PdschReceiver::demap(const Pdsch& pdsch, const ResourceGrid& grid
 }
 
 PdschResult PdschReceiver::receive(const Pdsch& pdsch, const ResourceGrid& grid, Slot slot, SoftBuffer& soft,
-                                   bool phase_jumps) noexcept {
+                                   bool phase_jumps, const KnownChannel* known) noexcept {
   estimator_.estimate(pdsch, grid, slot, phase_jumps);
-  const std::span<Llr> llrs = demap(pdsch, grid);
+  const std::span<Llr> llrs = demap(pdsch, grid, known);
   GoldSequence(pdsch.scrambling_seed()).fill(BitSpan(scrambling_).first(words_for(llrs.size())));
   descramble(llrs, scrambling_);
   return {decoder_.decode(pdsch.format, llrs, soft), estimator_.signal_power(), estimator_.noise_power()};

@@ -2,6 +2,7 @@
 
 #include "phy/coding/transport_codec.hpp"
 #include "phy/nr/pdsch/pdsch_channel.hpp"
+#include "phy/nr/pilots.hpp"
 
 namespace nrphy {
 
@@ -22,10 +23,10 @@ class PdschReceiver {
   /// Combines the PDSCH with what `soft` holds, and decodes. It must have no problem(), and fit `soft`. For
   /// `phase_jumps` see PdschChannel.
   PdschResult receive(const Pdsch& pdsch, const ResourceGrid& grid, Slot slot, SoftBuffer& soft,
-                      bool phase_jumps = false) noexcept;
+                      bool phase_jumps = false, const KnownChannel* known = nullptr) noexcept;
 
  private:
-  std::span<Llr> demap(const Pdsch& pdsch, const ResourceGrid& grid) noexcept;
+  std::span<Llr> demap(const Pdsch& pdsch, const ResourceGrid& grid, const KnownChannel* known) noexcept;
 
   PdschChannel estimator_;
   Samples channel_;

@@ -27,10 +27,12 @@ bool same_transmission(const SsbReport& a, const SsbReport& b, double sample_rat
          std::abs(a.offset_hz - b.offset_hz) < 4 * subcarrier;
 }
 
-BlockSearch::BlockSearch(Scs scs, double sample_rate, std::span<const SearchTarget> targets)
+BlockSearch::BlockSearch(Scs scs, double sample_rate, std::span<const SearchTarget> targets, const SsbDesign& design)
     : targets_(targets.begin(), targets.end()),
-      spectrum_(scs, sample_rate, kBlockPeriods),
-      correlator_(spectrum_.periods()) {
+      spectrum_(scs, sample_rate, kBlockPeriods, design.layout),
+      receiver_(design),
+      correlator_(spectrum_.periods(), receiver_.family()),
+      width_in_bins_(design.layout.subcarriers * spectrum_.periods()) {
   // The margins of the spectrum reach this far.
   const double limit = ssb_offset_limit(scs, sample_rate) + 2 * rb_width(scs).value();
   for (std::size_t target = 0; target < targets.size(); ++target) {
@@ -78,8 +80,7 @@ std::span<const SsbReport> BlockSearch::search(TimedSamples block, const std::ve
 
 bool BlockSearch::overlaps(const PssCandidate& candidate, std::span<const PssCandidate> blocks) const noexcept {
   return std::ranges::any_of(blocks, [&](const PssCandidate& block) {
-    return std::abs(candidate.time - block.time) < kSsbPeriods &&
-           std::abs(candidate.bin - block.bin) < kSsbSubcarriers * spectrum_.periods();
+    return std::abs(candidate.time - block.time) < kSsbPeriods && std::abs(candidate.bin - block.bin) < width_in_bins_;
   });
 }
 
@@ -88,7 +89,7 @@ void BlockSearch::collect_candidates(const std::vector<bool>& active, bool first
   for (const FrequencyGroup& group : groups_) {
     const auto is_beneath = [&](const PssCandidate& block) {
       const std::ptrdiff_t middle = group.first_bin + group.hypotheses * correlator_.bins_per_hypothesis() / 2;
-      return std::abs(middle - block.bin) < kSsbSubcarriers * spectrum_.periods();
+      return std::abs(middle - block.bin) < width_in_bins_;
     };
     if (!active[group.target] || (!first_round && std::ranges::none_of(uncovered_, is_beneath))) continue;
     correlator_.correlate(spectrum_, group, kLeadIn - kSeam, spectrum_.periods() - kOverlap + kLeadIn + kSeam,
@@ -100,10 +101,10 @@ void BlockSearch::collect_candidates(const std::vector<bool>& active, bool first
 }
 
 void BlockSearch::try_candidate(const PssCandidate& candidate, SearchProgress& progress) noexcept {
-  constexpr int kReach = 4;
-  constexpr double kNarrowRate = SsbDemodulator::kFftSize;
+  const int narrow_rate = receiver_.size();
+  const int reach = (narrow_rate + 95) / 96;
   const auto is_same_peak = [&](const PssCandidate& other) {
-    return other.sector == candidate.sector && std::abs(other.time - candidate.time) * kNarrowRate <= kReach &&
+    return other.pss == candidate.pss && std::abs(other.time - candidate.time) * narrow_rate <= reach &&
            std::abs(other.bin - candidate.bin) <= spectrum_.periods();
   };
   // What overlaps a block that was just cancelled is probably its sidelobe; if not, the next round finds it again.
@@ -112,7 +113,7 @@ void BlockSearch::try_candidate(const PssCandidate& candidate, SearchProgress& p
 
   const SsbAttempt attempt =
       receiver_.receive(spectrum_.narrowband(candidate.bin),
-                        {.position = candidate.time * kNarrowRate, .reach = kReach, .sector = candidate.sector});
+                        {.position = candidate.time * narrow_rate, .reach = reach, .pss = candidate.pss});
   progress.add(attempt);
   if (!attempt.reading) return;
 

@@ -17,7 +17,7 @@ class BlockSearch {
   static constexpr std::size_t kMaxReports = 256;
 
   /// Takes those of `targets` that have this spacing.
-  BlockSearch(Scs scs, double sample_rate, std::span<const SearchTarget> targets);
+  BlockSearch(Scs scs, double sample_rate, std::span<const SearchTarget> targets, const SsbDesign& design);
 
   std::size_t block_size() const noexcept { return spectrum_.size(); }
 
@@ -38,8 +38,9 @@ class BlockSearch {
 
   std::vector<SearchTarget> targets_;
   BlockSpectrum spectrum_;
-  PssCorrelator correlator_;
   SsbReceiver receiver_;
+  PssCorrelator correlator_;
+  int width_in_bins_;  ///< of an SSB
   std::vector<FrequencyGroup> groups_;
   std::vector<PssCandidate> candidates_;
   std::vector<PssCandidate> tried_;

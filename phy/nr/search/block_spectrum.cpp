@@ -8,8 +8,7 @@
 namespace nrphy {
 namespace {
 
-constexpr int kNarrowSubcarriers = SsbDemodulator::kFftSize;
-constexpr int kMarginSubcarriers = 250;
+constexpr int kMarginSubcarriers = 58;
 
 /// In subcarriers: what an oscillator's phase noise adds to a frequency measured inside symbols, at any SNR.
 constexpr double kPhaseNoiseDeviation = 0.002;
@@ -22,12 +21,13 @@ bool has_small_factors(std::size_t n, std::size_t largest) {
 }
 
 /// Flat across the SSB, and then a slope so gentle that it rings for less than a prefix.
-Samples passband_for(int periods) {
-  constexpr double kFlatSubcarriers = 128;
-  Samples passband(static_cast<std::size_t>(kNarrowSubcarriers) * periods);
+Samples passband_for(int periods, const SsbLayout& layout) {
+  const int size = narrowband_size(layout);
+  const double flat = layout.subcarriers / 2.0 + 8;
+  Samples passband(static_cast<std::size_t>(size) * periods);
   for (std::size_t i = 0; i < passband.size(); ++i) {
-    const double subcarrier = std::abs(static_cast<double>(i) / periods - kNarrowSubcarriers / 2.0);
-    const double slope = std::max(0.0, subcarrier - kFlatSubcarriers) / (kNarrowSubcarriers / 2.0 - kFlatSubcarriers);
+    const double subcarrier = std::abs(static_cast<double>(i) / periods - size / 2.0);
+    const double slope = std::max(0.0, subcarrier - flat) / (size / 2.0 - flat);
     passband[i] = static_cast<float>(0.5 + 0.5 * std::cos(std::numbers::pi * slope));
   }
   return passband;
@@ -53,17 +53,17 @@ BlockSpectrum::Shape BlockSpectrum::shape_for(double samples_per_period, int per
   return best;
 }
 
-BlockSpectrum::BlockSpectrum(Scs scs, double sample_rate, int periods)
+BlockSpectrum::BlockSpectrum(Scs scs, double sample_rate, int periods, const SsbLayout& layout)
     : scs_(scs),
       sample_rate_(sample_rate),
       shape_(shape_for(sample_rate / spacing(scs).value(), periods)),
+      narrow_size_(narrowband_size(layout)),
       wide_(shape_.size, Fft::Direction::kForward),
-      centre_(static_cast<std::ptrdiff_t>(shape_.size / 2) + kMarginSubcarriers * shape_.periods),
+      centre_(static_cast<std::ptrdiff_t>(shape_.size / 2) + (narrow_size_ / 2 + kMarginSubcarriers) * shape_.periods),
       bins_(2 * centre_ + 1),
-      to_narrow_(static_cast<std::size_t>(kNarrowSubcarriers) * shape_.periods, Fft::Direction::kInverse,
-                 Fft::Use::kRarely),
+      to_narrow_(static_cast<std::size_t>(narrow_size_) * shape_.periods, Fft::Direction::kInverse, Fft::Use::kRarely),
       from_narrow_(to_narrow_.size(), Fft::Direction::kForward, Fft::Use::kRarely),
-      passband_(passband_for(shape_.periods)) {}
+      passband_(passband_for(shape_.periods, layout)) {}
 
 bool BlockSpectrum::load(TimedSamples block) noexcept {
   start_ = block.time;
@@ -106,19 +106,18 @@ void BlockSpectrum::cancel(SsbReceiver& receiver, std::ptrdiff_t bin) noexcept {
 
 SsbReport BlockSpectrum::report(Pci pci, const SsbReading& reading, std::ptrdiff_t bin,
                                 std::optional<Hertz> nominal) const noexcept {
-  constexpr double kSymbolPeriods = double{SsbDemodulator::kSymbolLength} / SsbDemodulator::kFftSize;
   double frequency = reading.frequency;
   bool agrees = false;
   if (nominal) {
     // The phase step between symbols measures the frequency four times as finely, once the share of TS 38.211 5.4 is
     // taken off. It is used only where it agrees, because not every waveform has that share.
-    const double turns = reading.phase_step + nominal->value() / spacing(scs_).value() * kSymbolPeriods;
-    const double correction = (turns - std::nearbyint(turns)) / kSymbolPeriods;
+    const double turns = reading.phase_step + nominal->value() / spacing(scs_).value() * kSsbSymbolPeriods;
+    const double correction = (turns - std::nearbyint(turns)) / kSsbSymbolPeriods;
     agrees = std::abs(correction) < 4 * std::hypot(reading.frequency_deviation, kPhaseNoiseDeviation);
     if (agrees) frequency += correction;
   }
   return {
-      .position = static_cast<double>(start_) + reading.position * samples_per_period() / kNarrowSubcarriers,
+      .position = static_cast<double>(start_) + reading.position * samples_per_period() / narrow_size_,
       .offset_hz = (static_cast<double>(bin) + frequency * periods()) * bin_hz(),
       .scs = scs_,
       .pci = pci,
@@ -127,7 +126,7 @@ SsbReport BlockSpectrum::report(Pci pci, const SsbReading& reading, std::ptrdiff
       .snr_db = power_to_db(reading.snr),
       .power_dbfs = power_to_db(reading.power / gain_ / gain_),
       .nominal = nominal,
-      .phase_frequency_hz = agrees ? nominal->value() : -reading.phase_step / kSymbolPeriods * spacing(scs_).value(),
+      .phase_frequency_hz = agrees ? nominal->value() : -reading.phase_step / kSsbSymbolPeriods * spacing(scs_).value(),
       .phase_is_exact = agrees};
 }
 

@@ -16,7 +16,7 @@ namespace nrphy {
 class BlockSpectrum {
  public:
   /// The block is `periods` long, or somewhat longer where that suits the rate.
-  BlockSpectrum(Scs scs, double sample_rate, int periods);
+  BlockSpectrum(Scs scs, double sample_rate, int periods, const SsbLayout& layout);
 
   int periods() const noexcept { return shape_.periods; }
   std::size_t size() const noexcept { return shape_.size; }
@@ -29,7 +29,7 @@ class BlockSpectrum {
   /// How many the last load() removed.
   int tones() const noexcept { return tones_; }
 
-  /// Bin 0 is the stream's centre. Bins outside the stream, up to 250 subcarriers away, are zero.
+  /// Bin 0 is the stream's centre. Bins outside the stream, as far as narrowband() reaches, are zero.
   std::span<const Sample> bins(std::ptrdiff_t first, std::size_t count) const noexcept {
     return std::span(bins_).subspan(centre_ + first, count);
   }
@@ -53,6 +53,8 @@ class BlockSpectrum {
   Scs scs_;
   double sample_rate_;
   Shape shape_;
+  int narrow_size_;  ///< in subcarriers
+
   SampleTime start_ = 0;
   float gain_ = 1;  ///< that load() applied
   int tones_ = 0;

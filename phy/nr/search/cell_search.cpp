@@ -21,7 +21,7 @@ CellSearch::CellSearch(const CellSearchConfig& config, SsbHandler handler)
   for (const Scs scs : kAllScs) {
     if (ssb_offset_limit(scs, sample_rate_) < 0 || std::ranges::count(config.targets, scs, &SearchTarget::scs) == 0)
       continue;
-    BlockSearch search(scs, sample_rate_, config.targets);
+    BlockSearch search(scs, sample_rate_, config.targets, config.ssb);
     BlockCollector collector(search.block_size());
     lanes_.push_back({std::move(search), std::move(collector), {}});
     lanes_.back().previous.reserve(BlockSearch::kMaxReports);

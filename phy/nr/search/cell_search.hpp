@@ -12,6 +12,7 @@ struct CellSearchConfig {
   std::vector<SearchTarget> targets;
   /// How many targets to search at once; 0 is all. With fewer, they take turns that outlast the longest SSB period.
   std::size_t parallel = 0;
+  SsbDesign ssb{};
 };
 
 /// Finds every SSB of every cell in a stream that arrives in pieces of any size. Only construction allocates.

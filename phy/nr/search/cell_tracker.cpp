@@ -25,13 +25,15 @@ double timing_deviation(const SsbReport& report) noexcept {
 
 }  // namespace
 
-CellTracker::CellTracker(Scs scs, double sample_rate, SsbHandler handler)
+CellTracker::CellTracker(Scs scs, double sample_rate, const SsbDesign& design, bool foresees, SsbHandler handler)
     : scs_(scs),
       sample_rate_(sample_rate),
+      foresees_(foresees),
       handler_(std::move(handler)),
       timing_(scs, kTimingRate),
-      spectrum_(scs, sample_rate, kBlockPeriods),
-      collector_(spectrum_.size()) {}
+      spectrum_(scs, sample_rate, kBlockPeriods, design.layout),
+      collector_(spectrum_.size()),
+      receiver_(design) {}
 
 double CellTracker::cell_time(Place place) const noexcept {
   const std::int64_t half_frame = place / kPlacesPerHalfFrame;
@@ -92,25 +94,27 @@ SsbReport CellTracker::filtered() const noexcept {
 
 void CellTracker::examine() noexcept {
   if (!spectrum_.load(collector_.block())) return;
-  const double narrow_rate = SsbDemodulator::kFftSize * sample_rate_ / spectrum_.samples_per_period();
+  const double narrow_rate = receiver_.size() * sample_rate_ / spectrum_.samples_per_period();
   const double expected = clock_.our_time(cell_time(next_)) - static_cast<double>(collector_.start()) / sample_rate_;
-  const double uncertainty = SsbDemodulator::kPrefix / 2.0 + 3 * clock_.deviation(cell_time(next_)) * narrow_rate;
+  const double uncertainty =
+      receiver_.size() * (kSsbSymbolPeriods - 1) / 2 + 3 * clock_.deviation(cell_time(next_)) * narrow_rate;
   const std::ptrdiff_t bin = std::lround(offset_hz_ / spectrum_.bin_hz());
   if (2 * static_cast<std::size_t>(std::abs(bin)) > spectrum_.size()) return;
-
-  const SsbAttempt attempt = receiver_.receive(
-      spectrum_.narrowband(bin),
-      {.position = expected * narrow_rate,
-       .reach = static_cast<int>(std::min(uncertainty, SsbDemodulator::kFftSize / 4.0)),
-       .frequency = (offset_hz_ / spectrum_.bin_hz() - static_cast<double>(bin)) / spectrum_.periods(),
-       .sector = latest_.pci.sector(),
-       .pci = latest_.pci});
-  if (!attempt.reading) return;
-  SsbReport report = spectrum_.report(attempt.pci, *attempt.reading, bin, latest_.nominal);
 
   const std::int64_t half_frame = next_ / kPlacesPerHalfFrame;
   const SsbOccasion predicted{static_cast<int>(half_frame / 2 % kSfnPeriod), static_cast<int>(half_frame % 2),
                               static_cast<int>(next_ % kPlacesPerHalfFrame)};
+  const SsbAttempt attempt = receiver_.receive(
+      spectrum_.narrowband(bin),
+      {.position = expected * narrow_rate,
+       .reach = static_cast<int>(std::min(uncertainty, receiver_.size() / 4.0)),
+       .frequency = (offset_hz_ / spectrum_.bin_hz() - static_cast<double>(bin)) / spectrum_.periods(),
+       .pss = receiver_.family().pss_index(latest_.pci),
+       .pci = latest_.pci,
+       .prior = foresees_ ? std::optional(BchPrior{{latest_.mib, predicted}}) : std::nullopt});
+  if (!attempt.reading) return;
+  SsbReport report = spectrum_.report(attempt.pci, *attempt.reading, bin, latest_.nominal);
+
   if (report.occasion == predicted) {
     clock_.observe(cell_time(next_), report.position / sample_rate_, timing_deviation(report));
     offset_hz_ += kFrequencyGain * (report.offset_hz - offset_hz_);

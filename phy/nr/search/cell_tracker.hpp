@@ -10,7 +10,8 @@ namespace nrphy {
 /// case allows a block, so it needs neither the period nor the bitmap. Only construction allocates.
 class CellTracker {
  public:
-  CellTracker(Scs scs, double sample_rate, SsbHandler handler);
+  /// With `foresees`, it takes the bits of a PBCH that it can predict as known.
+  CellTracker(Scs scs, double sample_rate, const SsbDesign& design, bool foresees, SsbHandler handler);
 
   /// Begins to follow the cell of `found`. The next input is at `now` or later.
   void start(const SsbReport& found, BurstCase burst_case, SampleTime now) noexcept;
@@ -41,6 +42,7 @@ class CellTracker {
 
   Scs scs_;
   double sample_rate_;
+  bool foresees_;
   SsbHandler handler_;
   SymbolTiming timing_;
   BlockSpectrum spectrum_;

@@ -17,13 +17,13 @@ constexpr int kMaxHypothesesInGroup = 16;
 constexpr float kThreshold = 11.5F;
 
 /// A PSS with its prefix, which ends `delay` steps after step 0 of a circular block.
-Samples replica_spectrum(int sector, double delay, int periods, Fft& forward) {
+Samples replica_spectrum(const SyncSequence& pss, double delay, int periods, Fft& forward) {
   const std::span<Sample> wave = forward.input();
   std::ranges::fill(wave, Sample{});
   for (int n = -kPrefixSteps; n < kStepsPerPeriod; ++n) {
     const std::complex<double> step = std::polar(1.0, kTwoPi * (n - delay) / kStepsPerPeriod);
-    std::complex<double> subcarrier = std::pow(step, kSyncFirstSubcarrier - kSsbSubcarriers / 2);
-    for (const float chip : pss_sequence(sector)) {
+    std::complex<double> subcarrier = std::pow(step, -(kSyncLength + 1) / 2);
+    for (const float chip : pss) {
       wave[(n + wave.size()) % wave.size()] += chip * Sample(subcarrier);
       subcarrier *= step;
     }
@@ -38,16 +38,18 @@ Samples replica_spectrum(int sector, double delay, int periods, Fft& forward) {
 
 }  // namespace
 
-PssCorrelator::PssCorrelator(int periods)
+PssCorrelator::PssCorrelator(int periods, const SyncFamily& family)
     : periods_(periods),
       step_(periods * 5 / 8),
       correlation_(static_cast<std::size_t>(kStepsPerPeriod) * periods, Fft::Direction::kInverse),
       band_(correlation_.size(), Fft::Direction::kInverse),
+      replicas_(family.pss_count()),
       powers_(correlation_.size()),
       limits_(correlation_.size()) {
   Fft forward(correlation_.size(), Fft::Direction::kForward, Fft::Use::kRarely);
-  for (int sector = 0; sector < Pci::kSectors; ++sector) {
-    for (const int late : {0, 1}) replicas_[sector][late] = replica_spectrum(sector, late / 2.0, periods, forward);
+  for (int pss = 0; pss < std::ssize(replicas_); ++pss) {
+    for (const int late : {0, 1})
+      replicas_[pss][late] = replica_spectrum(family.pss(pss), late / 2.0, periods, forward);
   }
 }
 
@@ -94,9 +96,9 @@ void PssCorrelator::correlate(const BlockSpectrum& spectrum, const FrequencyGrou
   for (int hypothesis = 0; hypothesis < group.hypotheses; ++hypothesis) {
     const std::ptrdiff_t bin = group.first_bin + hypothesis * step_;
     const int late = hypothesis % 2;
-    for (int sector = 0; sector < Pci::kSectors; ++sector) {
+    for (int pss = 0; pss < std::ssize(replicas_); ++pss) {
       // Only the magnitude matters, so the band need not be centred in the transform.
-      const Samples& replica = replicas_[sector][late];
+      const Samples& replica = replicas_[pss][late];
       multiply(spectrum.bins(bin - std::ssize(replica) / 2, replica.size()), replica, correlation_.input());
       const std::span<const Sample> result = correlation_.run();
       for (std::size_t n = first; (n = find_power_above(result.first(last), limits_, n)) < last; ++n) {
@@ -104,7 +106,7 @@ void PssCorrelator::correlate(const BlockSpectrum& spectrum, const FrequencyGrou
         if (power < std::norm(result[n - 1]) || power <= std::norm(result[n + 1]) || out.size() == out.capacity())
           continue;
         const double time = (static_cast<double>(n) + late / 2.0) / kStepsPerPeriod;
-        out.push_back({time, bin, sector, kThreshold * power / limits_[n], group.target});
+        out.push_back({time, bin, pss, kThreshold * power / limits_[n], group.target});
       }
     }
   }

@@ -17,18 +17,18 @@ struct FrequencyGroup {
 struct PssCandidate {
   double time = 0;  ///< periods from the block's start to the end of the PSS prefix
   std::ptrdiff_t bin = 0;
-  int sector = 0;
+  int pss = 0;  ///< its index in the family
   float score = 0;
   std::size_t target = 0;
 };
 
-/// Correlates a block with the three PSS at every timing, by multiplying spectra. Only construction allocates.
+/// Correlates a block with each PSS at every timing, by multiplying spectra. Only construction allocates.
 ///
 /// Hypotheses lie 0.625 subcarriers and 0.8 chips apart, and every other frequency is sampled half a step later. This
 /// hexagonal lattice loses about 1 dB on average, which the receiver wins back by refining each candidate.
 class PssCorrelator {
  public:
-  explicit PssCorrelator(int periods);
+  PssCorrelator(int periods, const SyncFamily& family);
 
   int bins_per_hypothesis() const noexcept { return step_; }
 
@@ -46,8 +46,8 @@ class PssCorrelator {
   int step_;
   Fft correlation_;
   Fft band_;
-  /// Conjugate spectra at unit energy, by sector and by whether they sample half a step later.
-  std::array<std::array<Samples, 2>, Pci::kSectors> replicas_;
+  /// Conjugate spectra at unit energy, by PSS and by whether they sample half a step later.
+  std::vector<std::array<Samples, 2>> replicas_;
   AlignedVector<float> powers_;
   /// The power that a correlation must exceed at each timing.
   AlignedVector<float> limits_;

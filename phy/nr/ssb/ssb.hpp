@@ -8,23 +8,10 @@
 namespace nrphy {
 
 inline constexpr int kSsbSymbols = 4;
-inline constexpr int kSsbSubcarriers = 240;
+inline constexpr int kSsbSubcarriers = 240;  ///< k_SSB and CORESET#0 count from a block this wide, in any layout
 inline constexpr int kSyncLength = 127;
-inline constexpr int kSyncFirstSubcarrier = 56;
 inline constexpr int kPssSymbol = 0;
 inline constexpr int kSssSymbol = 2;
-inline constexpr int kPbchBits = 864;
-inline constexpr int kPbchPilots = 144;
-
-/// A run of PBCH and its DM-RS.
-struct PbchPart {
-  int symbol;
-  int first_subcarrier;
-  int subcarriers;
-};
-
-/// In mapping order (TS 38.211 Table 7.4.3.1-1).
-inline constexpr PbchPart kPbchParts[] = {{1, 0, 240}, {2, 0, 48}, {2, 192, 48}, {3, 0, 240}};
 
 /// A physical cell identity (TS 38.211 7.4.2.1).
 struct Pci {

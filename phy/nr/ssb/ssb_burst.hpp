@@ -50,10 +50,14 @@ struct SsbBurst {
   }
 };
 
-/// How many of a carrier's resource blocks an SSB touches.
-constexpr int ssb_resource_blocks(Scs ssb_scs, int k_ssb, Scs carrier_scs) noexcept {
-  const Hertz reach = k_ssb * 15_kHz + kSsbSubcarriers * spacing(ssb_scs);
-  return static_cast<int>((reach + rb_width(carrier_scs) - 1_Hz) / rb_width(carrier_scs));
+/// The resource blocks that an SSB of this width touches, given the one in which k_SSB counts.
+constexpr Extent ssb_resource_blocks(int common_rb, int k_ssb, Scs ssb_scs, Scs carrier_scs, int subcarriers) noexcept {
+  constexpr int kBelowAny = 100;
+  const Hertz width = rb_width(carrier_scs);
+  const Hertz low = kBelowAny * width + k_ssb * 15_kHz + (kSsbSubcarriers - subcarriers) / 2 * spacing(ssb_scs);
+  const Hertz high = low + subcarriers * spacing(ssb_scs);
+  return {common_rb + static_cast<int>(low / width) - kBelowAny,
+          static_cast<int>((high + width - 1_Hz) / width - low / width)};
 }
 
 }  // namespace nrphy

@@ -5,52 +5,48 @@
 #include "phy/dsp/vector_ops.hpp"
 
 namespace nrphy {
-namespace {
 
-constexpr int kSize = SsbDemodulator::kFftSize;
-constexpr int kHalf = kSsbSubcarriers / 2;
+SsbDemodulator::SsbDemodulator(const SsbLayout& layout)
+    : layout_(layout),
+      size_(narrowband_size(layout)),
+      forward_(size_, Fft::Direction::kForward),
+      inverse_(size_, Fft::Direction::kInverse) {}
 
-/// The window opens this early, which allows for paths ahead of the strongest and avoids a transmitter's taper.
-constexpr int kWindowAdvance = SsbDemodulator::kPrefix / 3;
-
-/// Shifts a row's symbol earlier by `samples`.
-void shift_earlier(SsbRow& row, double samples) noexcept {
-  shift_frequency(row, {samples / kSize, -kHalf * samples / kSize}, row);
+void SsbDemodulator::shift_earlier(SsbRow& row, double samples) const noexcept {
+  const std::span<Sample> used = std::span(row).first(layout_.subcarriers);
+  shift_frequency(used, {samples / size_, -layout_.subcarriers * samples / (2 * size_)}, used);
 }
-
-}  // namespace
-
-SsbDemodulator::SsbDemodulator()
-    : forward_(kSize, Fft::Direction::kForward), inverse_(kSize, Fft::Direction::kInverse) {}
 
 void SsbDemodulator::start(std::span<const Sample> samples, double position, double frequency) noexcept {
   samples_ = samples;
   position_ = position;
   frequency_ = frequency;
-  phase_origin_ = body_of(kSssSymbol) - kWindowAdvance + kSize / 2.0;
+  phase_origin_ = body_of(kSssSymbol) - window_advance() + size_ / 2.0;
 }
 
 std::ptrdiff_t SsbDemodulator::window_of(int symbol) const noexcept {
-  return std::clamp<std::ptrdiff_t>(std::lround(body_of(symbol)) - kWindowAdvance, 0, std::ssize(samples_) - kSize);
+  return std::clamp<std::ptrdiff_t>(std::lround(body_of(symbol)) - window_advance(), 0, std::ssize(samples_) - size_);
 }
 
 void SsbDemodulator::load_window(int symbol) noexcept {
   const std::ptrdiff_t first = window_of(symbol);
-  const double turns = -frequency_ / kSize;
-  shift_frequency(samples_.subspan(first, kSize), {turns, turns * (static_cast<double>(first) - phase_origin_)},
+  const double turns = -frequency_ / size_;
+  shift_frequency(samples_.subspan(first, size_), {turns, turns * (static_cast<double>(first) - phase_origin_)},
                   forward_.input());
 }
 
 void SsbDemodulator::read_row(int symbol, SsbRow& row) noexcept {
   const std::span<const Sample> bins = forward_.run();
-  std::ranges::copy(bins.last(kHalf), row.begin());
-  std::ranges::copy(bins.first(kHalf), row.begin() + kHalf);
+  const int half = layout_.subcarriers / 2;
+  std::ranges::copy(bins.last(half), row.begin());
+  std::ranges::copy(bins.first(half), row.begin() + half);
   shift_earlier(row, body_of(symbol) - static_cast<double>(window_of(symbol)));
 }
 
 std::span<const Sample> SsbDemodulator::inverse_of(const SsbRow& row) noexcept {
-  std::copy_n(row.begin(), kHalf, inverse_.input().last(kHalf).begin());
-  std::copy_n(row.begin() + kHalf, kHalf, inverse_.input().begin());
+  const int half = layout_.subcarriers / 2;
+  std::copy_n(row.begin(), half, inverse_.input().last(half).begin());
+  std::copy_n(row.begin() + half, half, inverse_.input().begin());
   return inverse_.run();
 }
 
@@ -61,7 +57,7 @@ void SsbDemodulator::demodulate(int symbol) noexcept {
 
 void SsbDemodulator::align(SsbRow& pilots, int reach) noexcept {
   const std::span<const Sample> response = inverse_of(pilots);
-  const auto power = [&](int delay) { return std::norm(response[(delay + kSize) % kSize]); };
+  const auto power = [&](int delay) { return std::norm(response[(delay + size_) % size_]); };
   int best = 0;
   for (int delay = -reach; delay <= reach; ++delay) {
     if (power(delay) > power(best)) best = delay;
@@ -79,13 +75,14 @@ void SsbDemodulator::align(SsbRow& pilots, int reach) noexcept {
 void SsbDemodulator::measure_drift(int symbol, const SsbRow& expected, Drift& drift) noexcept {
   load_window(symbol);
   const std::span<Sample> window = forward_.input();
-  for (int n = 0; n < kSize; ++n) window[n] *= (static_cast<float>(n) - (kSize - 1) / 2.0F) * (1.0F / kSize);
+  const float half_step = 0.5F / static_cast<float>(size_);
+  for (int n = 0; n < size_; ++n) window[n] *= static_cast<float>(2 * n + 1 - size_) * half_step;
   SsbRow weighted_by_time;
   read_row(symbol, weighted_by_time);
 
   Sample match;
   Sample moment;
-  for (int k = 0; k < kSsbSubcarriers; ++k) {
+  for (int k = 0; k < layout_.subcarriers; ++k) {
     match += rows_[symbol][k] * std::conj(expected[k]);
     moment += weighted_by_time[k] * std::conj(expected[k]);
   }
@@ -102,17 +99,17 @@ void SsbDemodulator::correct(const Drift& drift) noexcept {
 
 void SsbDemodulator::modulate(int symbol, const SsbRow& elements, std::span<Sample> samples) noexcept {
   const std::ptrdiff_t body = std::lround(body_of(symbol));
-  if (body < kPrefix || body + kSize > std::ssize(samples)) return;
+  if (body < prefix() || body + size_ > std::ssize(samples)) return;
   SsbRow row;
-  scale(elements, 1.0F / kSize, row);
+  scale(elements, 1 / static_cast<float>(size_), row);
   shift_earlier(row, static_cast<double>(body) - body_of(symbol));
   const std::span<const Sample> wave = inverse_of(row);
 
-  const std::span<Sample> out = samples.subspan(body - kPrefix, kSymbolLength);
-  std::ranges::copy(wave.last(kPrefix), out.begin());
-  std::ranges::copy(wave, out.begin() + kPrefix);
-  const double turns = frequency_ / kSize;
-  shift_frequency(out, {turns, turns * (static_cast<double>(body - kPrefix) - phase_origin_)}, out);
+  const std::span<Sample> out = samples.subspan(body - prefix(), size_ + prefix());
+  std::ranges::copy(wave.last(prefix()), out.begin());
+  std::ranges::copy(wave, out.begin() + prefix());
+  const double turns = frequency_ / size_;
+  shift_frequency(out, {turns, turns * (static_cast<double>(body - prefix()) - phase_origin_)}, out);
 }
 
 }  // namespace nrphy

@@ -4,23 +4,28 @@
 #include <span>
 
 #include "phy/dsp/fft.hpp"
-#include "phy/nr/ssb/ssb.hpp"
+#include "phy/nr/ssb/ssb_layout.hpp"
 
 namespace nrphy {
 
-/// One value for each subcarrier of an SSB.
-using SsbRow = std::array<Sample, kSsbSubcarriers>;
+/// One value for each subcarrier of an SSB, and zeros after them.
+using SsbRow = std::array<Sample, SsbLayout::kMaxSubcarriers>;
+
+/// The subcarriers of the narrowband samples that hold a block of this layout, with room for a filter's slope.
+constexpr int narrowband_size(const SsbLayout& layout) noexcept { return (layout.subcarriers + 120 + 127) / 128 * 128; }
+
+/// No symbol of an SSB has the longer prefix. In periods of the spacing.
+inline constexpr double kSsbSymbolPeriods = 137.0 / 128;
 
 /// Takes the four symbols of an SSB out of narrowband samples, at a time and a frequency that its user refines step by
-/// step. The samples run at kFftSize times the spacing, with subcarrier 120 near zero. Only construction allocates.
+/// step. The samples run at size() times the spacing, with the block's middle near zero. Only construction allocates.
 class SsbDemodulator {
  public:
-  static constexpr int kFftSize = 384;
-  static constexpr int kPrefix = kFftSize / 128 * 9;
-  /// No symbol of an SSB has the longer prefix.
-  static constexpr int kSymbolLength = kFftSize + kPrefix;
+  explicit SsbDemodulator(const SsbLayout& layout);
 
-  SsbDemodulator();
+  const SsbLayout& layout() const noexcept { return layout_; }
+  int size() const noexcept { return size_; }
+  int prefix() const noexcept { return size_ / 128 * 9; }
 
   /// `position` is the first sample of the PSS after its prefix, and `frequency` is in subcarriers.
   void start(std::span<const Sample> samples, double position, double frequency) noexcept;
@@ -51,12 +56,18 @@ class SsbDemodulator {
   void modulate(int symbol, const SsbRow& elements, std::span<Sample> samples) noexcept;
 
  private:
-  double body_of(int symbol) const noexcept { return position_ + symbol * kSymbolLength; }
+  double body_of(int symbol) const noexcept { return position_ + symbol * (size_ + prefix()); }
+  /// The window opens this early, which allows for paths ahead of the strongest and avoids a transmitter's taper.
+  int window_advance() const noexcept { return prefix() / 3; }
+  /// Shifts a row's symbol earlier by `samples`.
+  void shift_earlier(SsbRow& row, double samples) const noexcept;
   std::ptrdiff_t window_of(int symbol) const noexcept;
   void load_window(int symbol) noexcept;
   void read_row(int symbol, SsbRow& row) noexcept;
   std::span<const Sample> inverse_of(const SsbRow& row) noexcept;
 
+  SsbLayout layout_;
+  int size_;
   Fft forward_;
   Fft inverse_;
   std::span<const Sample> samples_;
@@ -64,7 +75,7 @@ class SsbDemodulator {
   double frequency_ = 0;
   /// Where the mixer's phase is zero: the middle of the SSS, so that retuning leaves that symbol's phase alone.
   double phase_origin_ = 0;
-  std::array<SsbRow, kSsbSymbols> rows_;
+  std::array<SsbRow, kSsbSymbols> rows_{};
 };
 
 }  // namespace nrphy

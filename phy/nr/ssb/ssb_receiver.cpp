@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "phy/dsp/fixed_vector.hpp"
 #include "phy/dsp/qam.hpp"
 
 namespace nrphy {
@@ -17,8 +18,9 @@ struct Gates {
 
 // Noise passes all three gates about once in 1000 blind attempts, and then the CRC about once in 500,000. A block at
 // -7 dB, which is about the limit of the PBCH, scores 21 and 21.
-constexpr Gates kBlindGates = {9, 8, 28};
-constexpr Gates kKnownCellGates = {5, 5, 16};
+constexpr Gates kBlindGates = {kBlindPssGate, 8, 28};
+/// With a prior, or a wide layout, the PBCH decodes from blocks whose SSS alone is lost in the noise.
+constexpr Gates kKnownCellGates = {3, 1, 10};
 
 /// How many of the DM-RS hypotheses are decoded, best first.
 constexpr int kDmrsAttempts = 2;
@@ -26,20 +28,6 @@ constexpr int kDmrsAttempts = 2;
 constexpr double kHighestSnr = 1e7;
 
 using SyncValues = std::array<Sample, kSyncLength>;
-
-SsbRow as_row(const SyncSequence& sequence) noexcept {
-  SsbRow row{};
-  std::ranges::copy(sequence, row.begin() + kSyncFirstSubcarrier);
-  return row;
-}
-
-/// The received values of a synchronisation signal with the sent ones taken off, and zeros around them.
-SsbRow matched_to(const SyncSequence& sequence, const SsbRow& received) noexcept {
-  SsbRow row{};
-  for (int n = 0; n < kSyncLength; ++n)
-    row[kSyncFirstSubcarrier + n] = received[kSyncFirstSubcarrier + n] * sequence[n];
-  return row;
-}
 
 float score_of(Sample correlation, std::span<const Sample> values) noexcept {
   double energy = 0;
@@ -49,71 +37,96 @@ float score_of(Sample correlation, std::span<const Sample> values) noexcept {
 
 }  // namespace
 
-SsbReceiver::SsbReceiver() : smoother_(kSsbSubcarriers), transmitter_(Pci{}, 8), sent_(kSsbSymbols, kSsbSubcarriers) {}
+SsbReceiver::SsbReceiver(const SsbDesign& design)
+    : layout_(design.layout),
+      first_sync_(layout_.first_sync_subcarrier()),
+      demodulator_(layout_),
+      smoother_(layout_.subcarriers),
+      transmitter_(Pci{}, 8, design),
+      sent_(kSsbSymbols, layout_.subcarriers) {}
+
+SsbRow SsbReceiver::as_row(const SyncSequence& sequence) const noexcept {
+  SsbRow row{};
+  std::ranges::copy(sequence, row.begin() + first_sync_);
+  return row;
+}
+
+/// The received values of a synchronisation signal with the sent ones taken off, and zeros around them.
+SsbRow SsbReceiver::matched_to(const SyncSequence& sequence, int symbol) const noexcept {
+  SsbRow row{};
+  for (int n = 0; n < kSyncLength; ++n) row[first_sync_ + n] = demodulator_.row(symbol)[first_sync_ + n] * sequence[n];
+  return row;
+}
 
 SsbAttempt SsbReceiver::receive(std::span<const Sample> samples, const SsbHint& hint) noexcept {
   const Gates& gates = hint.pci ? kKnownCellGates : kBlindGates;
   SsbAttempt attempt;
-  demodulator_.start(samples, hint.position, hint.frequency);
-  attempt.pss_score = lock_to_pss(hint);
+  attempt.pss_score = score_pss(samples, hint);
   if (attempt.pss_score < gates.pss) return attempt;
 
   identify_cell(hint, attempt);
   if (attempt.sss_score < gates.sss || attempt.pss_score + attempt.sss_score < gates.both) return attempt;
 
   attempt.tried_pbch = true;
-  if (const std::optional<BchContent> content = decode_pbch(attempt.pci))
+  if (!hint.pci) refine_frequency(attempt.pci);
+  if (const std::optional<BchContent> content = decode_pbch(attempt.pci, hint.prior))
     attempt.reading = measure(attempt.pci, *content);
   return attempt;
 }
 
-float SsbReceiver::lock_to_pss(const SsbHint& hint) noexcept {
-  const SyncSequence& pss = pss_sequence(hint.sector);
+float SsbReceiver::score_pss(std::span<const Sample> samples, const SsbHint& hint) noexcept {
+  demodulator_.start(samples, hint.position, hint.frequency);
+  const SyncSequence& pss = family().pss(hint.pss);
   demodulator_.demodulate(kPssSymbol);
-  SsbRow pilots = matched_to(pss, demodulator_.row(kPssSymbol));
+  SsbRow pilots = matched_to(pss, kPssSymbol);
   demodulator_.align(pilots, hint.reach);
 
-  demodulator_.demodulate(kPssSymbol);
-  SsbDemodulator::Drift drift;
-  demodulator_.measure_drift(kPssSymbol, as_row(pss), drift);
-  demodulator_.correct(drift);
+  if (!hint.pci) {
+    demodulator_.demodulate(kPssSymbol);
+    SsbDemodulator::Drift drift;
+    demodulator_.measure_drift(kPssSymbol, as_row(pss), drift);
+    demodulator_.correct(drift);
+  }
 
   demodulator_.demodulate(kPssSymbol);
-  pilots = matched_to(pss, demodulator_.row(kPssSymbol));
+  pilots = matched_to(pss, kPssSymbol);
   return score_of(std::accumulate(pilots.begin(), pilots.end(), Sample{}), pilots);
 }
 
 void SsbReceiver::identify_cell(const SsbHint& hint, SsbAttempt& attempt) noexcept {
-  const SyncSequence& pss = pss_sequence(hint.sector);
+  const SyncSequence& pss = family().pss(hint.pss);
   SyncSequence ones;
   ones.fill(1);
-  const SsbRow pilots = matched_to(pss, demodulator_.row(kPssSymbol));
-  smoother_.estimate(std::span(pilots).subspan(kSyncFirstSubcarrier, kSyncLength), ones);
+  const SsbRow pilots = matched_to(pss, kPssSymbol);
+  smoother_.estimate(std::span(pilots).subspan(first_sync_, kSyncLength), ones);
 
   demodulator_.demodulate(kSssSymbol);
   SyncValues equalised;
   for (int n = 0; n < kSyncLength; ++n) {
-    equalised[n] = demodulator_.row(kSssSymbol)[kSyncFirstSubcarrier + n] * std::conj(smoother_.channel(n));
+    equalised[n] = demodulator_.row(kSssSymbol)[first_sync_ + n] * std::conj(smoother_.channel(n));
   }
-  SssCorrelations correlations;
-  correlate_sss(equalised, hint.sector, correlations);
-  const auto strongest =
-      std::ranges::max_element(correlations, {}, [](Sample x) { return std::norm(x); }) - correlations.begin();
-  attempt.pci = hint.pci.value_or(Pci{static_cast<int>(strongest) * Pci::kSectors + hint.sector});
-  attempt.sss_score = score_of(correlations[attempt.pci.group()], equalised);
+  std::array<Sample, Pci::kCount> correlations{};
+  family().correlate_sss(equalised, hint.pss, correlations);
+  const auto* const strongest = std::ranges::max_element(correlations, {}, [](Sample x) { return std::norm(x); });
+  attempt.pci = hint.pci.value_or(Pci{static_cast<int>(strongest - correlations.begin())});
+  attempt.sss_score = score_of(correlations[attempt.pci.value], equalised);
 }
 
-std::optional<BchContent> SsbReceiver::decode_pbch(Pci pci) noexcept {
-  const SyncSequence sss = sss_sequence(pci);
+void SsbReceiver::refine_frequency(Pci pci) noexcept {
+  const SyncSequence sss = family().sss(pci);
   SsbDemodulator::Drift drift;
   for (const auto& [symbol, sequence] :
-       {std::pair(kPssSymbol, &pss_sequence(pci.sector())), std::pair(kSssSymbol, &sss)}) {
+       {std::pair(kPssSymbol, &family().pss(family().pss_index(pci))), std::pair(kSssSymbol, &sss)}) {
     SsbRow expected = as_row(*sequence);
-    for (int n = 0; n < kSyncLength; ++n) expected[kSyncFirstSubcarrier + n] *= smoother_.channel(n);
+    for (int n = 0; n < kSyncLength; ++n) expected[first_sync_ + n] *= smoother_.channel(n);
     demodulator_.measure_drift(symbol, expected, drift);
   }
   demodulator_.correct(drift);
-  for (int symbol = 1; symbol < kSsbSymbols; ++symbol) demodulator_.demodulate(symbol);
+}
+
+std::optional<BchContent> SsbReceiver::decode_pbch(Pci pci, const std::optional<BchPrior>& prior) noexcept {
+  const SyncSequence sss = family().sss(pci);
+  for (int symbol = layout_.flanks_pss ? 0 : 1; symbol < kSsbSymbols; ++symbol) demodulator_.demodulate(symbol);
 
   // The PSS spans half the block, so even a channel that it finds flat may turn by the block's edges.
   const int coherence = std::min(smoother_.width(), kSsbSubcarriers / 3);
@@ -124,7 +137,7 @@ std::optional<BchContent> SsbReceiver::decode_pbch(Pci pci) noexcept {
   std::ranges::sort(ranking, std::greater());
   for (int i = 0; i < kDmrsAttempts; ++i) {
     estimate_channel(PbchPilots(demodulator_, pci, sss, ranking[i].second), coherence);
-    if (std::optional<BchContent> content = decode_with_dmrs(pci, ranking[i].second)) return content;
+    if (std::optional<BchContent> content = decode_with_dmrs(pci, ranking[i].second, prior)) return content;
   }
   return std::nullopt;
 }
@@ -132,32 +145,35 @@ std::optional<BchContent> SsbReceiver::decode_pbch(Pci pci) noexcept {
 void SsbReceiver::estimate_channel(const PbchPilots& pilots, int coherence) noexcept {
   phase_step_ = pilots.fit(coherence).phase_step;
   SsbRow sums = pilots.sums(phase_step_);
-  demodulator_.align(sums, SsbDemodulator::kPrefix / 3);
-  smoother_.estimate(sums, pilots.counts());
+  demodulator_.align(sums, demodulator_.prefix() / 3);
+  smoother_.estimate(std::span(sums).first(layout_.subcarriers), pilots.counts());
 }
 
-std::optional<BchContent> SsbReceiver::decode_with_dmrs(Pci pci, int dmrs_index) noexcept {
-  std::array<Sample, kPbchBits / 2> matched;
-  std::size_t next = 0;
-  for (const PbchPart& part : kPbchParts) {
-    const Sample turn_back = phasor((kSssSymbol - part.symbol) * phase_step_);
-    for (int k = part.first_subcarrier; k < part.first_subcarrier + part.subcarriers; ++k) {
-      if (k % 4 != pci.value % 4)
-        matched[next++] = demodulator_.row(part.symbol)[k] * turn_back * std::conj(smoother_.channel(k));
-    }
-  }
-  std::array<Llr, kPbchBits> scrambled;
+std::optional<BchContent> SsbReceiver::decode_with_dmrs(Pci pci, int dmrs_index,
+                                                        const std::optional<BchPrior>& prior) noexcept {
+  std::array<Sample, kSsbSymbols> turns_back;
+  for (int symbol = 0; symbol < kSsbSymbols; ++symbol) turns_back[symbol] = phasor((kSssSymbol - symbol) * phase_step_);
+  FixedVector<Sample, SsbLayout::kMaxBits / 2> matched;
+  layout_.for_each_element(pci, [&](int symbol, int k, bool is_pilot) {
+    if (!is_pilot)
+      matched.push_back(demodulator_.row(symbol)[k] * turns_back[symbol] * std::conj(smoother_.channel(k)));
+  });
+  FixedVector<Llr, SsbLayout::kMaxBits> scrambled;
+  scrambled.resize(layout_.coded_bits());
   demap_qpsk(matched, scrambled);
   // Erasures alone decode to all zeros, which passes the CRC.
-  if (std::ranges::count(scrambled, 0) > kPbchBits * 3 / 4) return std::nullopt;
+  if (std::ranges::count(scrambled, 0) > layout_.coded_bits() * 3 / 4) return std::nullopt;
 
   // DM-RS 4 to 7 is either a late block of eight, or a block of four in the second half frame. Below 4, Lmax changes
   // nothing.
   for (const int l_max : {8, 4}) {
     if (l_max == 4 && dmrs_index < 4) break;
-    std::array<Llr, kPbchBits> llrs = scrambled;
-    descramble(llrs, pbch_scrambling(pci, dmrs_index % l_max));
-    std::optional<BchContent> content = bch_.decode(pci, llrs, decoder_);
+    auto llrs = scrambled;
+    descramble(llrs, pbch_scrambling(pci, dmrs_index % l_max, layout_));
+    const BchCodec& bch = transmitter_.bch();
+    const bool is_foreseen = prior && pbch_dmrs_index(prior->content.occasion, l_max) == dmrs_index;
+    std::optional<BchContent> content =
+        is_foreseen ? bch.decode(pci, llrs, decoder_, *prior) : bch.decode(pci, llrs, decoder_);
     if (!content) continue;
     content->occasion.index = dmrs_index % l_max;
     l_max_ = l_max;
@@ -168,8 +184,8 @@ std::optional<BchContent> SsbReceiver::decode_with_dmrs(Pci pci, int dmrs_index)
 
 SsbRow SsbReceiver::expected_row(int symbol) const noexcept {
   const Sample turn = phasor((symbol - kSssSymbol) * phase_step_);
-  SsbRow row;
-  for (int k = 0; k < kSsbSubcarriers; ++k) row[k] = sent_.read(symbol)[k] * smoother_.channel(k) * turn;
+  SsbRow row{};
+  for (int k = 0; k < layout_.subcarriers; ++k) row[k] = sent_.read(symbol)[k] * smoother_.channel(k) * turn;
   return row;
 }
 
@@ -191,11 +207,11 @@ SsbReading SsbReceiver::measure(Pci pci, const BchContent& content) noexcept {
   double received = 0;
   double noise = 0;
   double elements = 0;
-  for (int symbol = 1; symbol < kSsbSymbols; ++symbol) {
+  for (int symbol = 0; symbol < kSsbSymbols; ++symbol) {
     const Sample turn = phasor((symbol - kSssSymbol) * phase_step_);
-    for (int k = 0; k < kSsbSubcarriers; ++k) {
+    for (int k = 0; k < layout_.subcarriers; ++k) {
       const Sample sent = sent_.read(symbol)[k];
-      if (sent == Sample{}) continue;
+      if (sent == Sample{} || is_pss_element(layout_, symbol, k)) continue;
       received += std::norm(demodulator_.row(symbol)[k]);
       noise += std::norm(demodulator_.row(symbol)[k] - sent * smoother_.predicted(k) * turn);
       ++elements;
@@ -203,14 +219,14 @@ SsbReading SsbReceiver::measure(Pci pci, const BchContent& content) noexcept {
   }
   const double signal = std::max(received - noise, received / 100);
   const double snr = signal / std::max(noise, signal / kHighestSnr);
-  constexpr double kFftGain = SsbDemodulator::kFftSize * SsbDemodulator::kFftSize;
+
   return {.content = content,
           .position = demodulator_.position(),
           .frequency = demodulator_.frequency(),
           .frequency_deviation = std::sqrt(6 / (snr * (elements + kSyncLength))) / kTwoPi,  // the Cramer-Rao bound
           .phase_step = phase_step_,
           .snr = snr,
-          .power = signal / elements / kFftGain};
+          .power = signal / elements / (size() * size())};
 }
 
 void SsbReceiver::rebuild(std::span<Sample> samples) noexcept {

@@ -15,8 +15,10 @@ struct SsbHint {
   double position = 0;
   int reach = 0;  ///< how many samples the position may be off, up to a quarter of a symbol
   double frequency = 0;
-  int sector = 0;
+  int pss = 0;  ///< its index in the family
+  /// Of a cell that is tracked. Its frequency is then better known than a weak block could tell.
   std::optional<Pci> pci{};
+  std::optional<BchPrior> prior{};
 };
 
 /// A block whose CRC passed.
@@ -40,29 +42,44 @@ struct SsbAttempt {
   std::optional<SsbReading> reading;
 };
 
+/// The PSS score from which a blind search goes on to the SSS.
+inline constexpr float kBlindPssGate = 9;
+
 /// Goes from a rough position of a PSS to the MIB, and measures the block. Only construction allocates.
 class SsbReceiver {
  public:
-  SsbReceiver();
+  explicit SsbReceiver(const SsbDesign& design = {});
+
+  /// The samples that it takes run at this many times the subcarrier spacing.
+  int size() const noexcept { return demodulator_.size(); }
+  const SyncFamily& family() const noexcept { return transmitter_.family(); }
 
   SsbAttempt receive(std::span<const Sample> samples, const SsbHint& hint) noexcept;
+
+  /// Only the first step of receive().
+  float score_pss(std::span<const Sample> samples, const SsbHint& hint) noexcept;
 
   /// The noise-free samples of the block that was just read, and zeros around it.
   void rebuild(std::span<Sample> samples) noexcept;
 
  private:
-  float lock_to_pss(const SsbHint& hint) noexcept;
   void identify_cell(const SsbHint& hint, SsbAttempt& attempt) noexcept;
-  std::optional<BchContent> decode_pbch(Pci pci) noexcept;
-  std::optional<BchContent> decode_with_dmrs(Pci pci, int dmrs_index) noexcept;
+  void refine_frequency(Pci pci) noexcept;
+  std::optional<BchContent> decode_pbch(Pci pci, const std::optional<BchPrior>& prior) noexcept;
+  std::optional<BchContent> decode_with_dmrs(Pci pci, int dmrs_index, const std::optional<BchPrior>& prior) noexcept;
   void estimate_channel(const PbchPilots& pilots, int coherence) noexcept;
   SsbReading measure(Pci pci, const BchContent& content) noexcept;
   SsbRow expected_row(int symbol) const noexcept;
 
+  SsbRow as_row(const SyncSequence& sequence) const noexcept;
+  SsbRow matched_to(const SyncSequence& sequence, int symbol) const noexcept;
+
+  SsbLayout layout_;
+  int first_sync_;
   SsbDemodulator demodulator_;
   ChannelSmoother smoother_;
   double phase_step_ = 0;
-  BchCodec bch_;
+
   PolarDecoder decoder_;
   int l_max_ = 8;  ///< one that explains the decoded block
   SsbTransmitter transmitter_;

@@ -1,13 +1,13 @@
 #include "phy/nr/ssb/ssb_transmitter.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "phy/dsp/error.hpp"
-#include "phy/dsp/qam.hpp"
 
 namespace nrphy {
 
-SsbTransmitter::SsbTransmitter(Pci pci, int l_max) : l_max_(l_max), bch_(l_max) {
+SsbTransmitter::SsbTransmitter(Pci pci, int l_max, const SsbDesign& design)
+    : l_max_(l_max), layout_(design.layout), family_(design.sync), bch_(l_max, design.bch, layout_.coded_bits()) {
   if (pci.value < 0 || pci.value >= Pci::kCount) {
     throw ConfigError(fmt::format("{} is not a cell id. Use 0 to {}", pci.value, Pci::kCount - 1));
   }
@@ -19,33 +19,29 @@ void SsbTransmitter::change_cell(Pci pci, int l_max) noexcept {
   assert((l_max == 64) == (l_max_ == 64));
   pci_ = pci;
   l_max_ = l_max;
-  std::ranges::copy(pss_sequence(pci.sector()), pss_.begin());
-  std::ranges::copy(sss_sequence(pci), sss_.begin());
+  std::ranges::copy(family_.pss(family_.pss_index(pci)), pss_.begin());
+  std::ranges::copy(family_.sss(pci), sss_.begin());
   for (int i = 0; i < kPbchDmrsIndices; ++i) {
     dmrs_[i] = pbch_dmrs(pci, i);
-    scrambling_[i] = pbch_scrambling(pci, i);
+    scrambling_[i] = pbch_scrambling(pci, i, layout_);
   }
 }
 
 void SsbTransmitter::write(const Mib& mib, SsbOccasion occasion, ResourceGrid& grid,
                            GridPosition position) const noexcept {
+  write(bch_.encode(pci_, {mib, occasion}), occasion, grid, position);
+}
+
+void SsbTransmitter::write(PbchBits coded, SsbOccasion occasion, ResourceGrid& grid,
+                           GridPosition position) const noexcept {
   assert(occasion.index < l_max_);
-  const auto row = [&](int symbol) {
-    return grid.write(position.symbol + symbol).subspan(position.subcarrier, kSsbSubcarriers);
-  };
-  std::ranges::copy(pss_, &row(kPssSymbol)[kSyncFirstSubcarrier]);
-  std::ranges::copy(sss_, &row(kSssSymbol)[kSyncFirstSubcarrier]);
+  const int first = position.subcarrier + layout_.first_sync_subcarrier();
+  std::ranges::copy(pss_, &grid.write(position.symbol + kPssSymbol)[first]);
+  std::ranges::copy(sss_, &grid.write(position.symbol + kSssSymbol)[first]);
 
-  Bits<kPbchBits> bits = bch_.encode(pci_, {mib, occasion});
-  const Bits<kPbchBits>& scrambling = scrambling_[occasion.index % kPbchDmrsIndices];
-  for (std::size_t i = 0; i < bits.size(); ++i) bits[i] ^= scrambling[i];
-
-  const QpskComb comb{bits, dmrs_[pbch_dmrs_index(occasion, l_max_)], pci_.value % 4};
-  std::size_t group = 0;
-  for (const PbchPart& part : kPbchParts) {
-    comb.map(group, group, row(part.symbol).subspan(part.first_subcarrier, part.subcarriers));
-    group += part.subcarriers / 4;
-  }
+  const PbchBits& scrambling = scrambling_[occasion.index % kPbchDmrsIndices];
+  for (std::size_t i = 0; i < coded.size(); ++i) coded[i] ^= scrambling[i];
+  layout_.map(pci_, coded, dmrs_[pbch_dmrs_index(occasion, l_max_)], grid, position);
 }
 
 }  // namespace nrphy

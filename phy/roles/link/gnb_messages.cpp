@@ -39,17 +39,19 @@ class SlotPlanner {
   Verdict add(std::span<const nrphy_mac_pdcch_pdu> pdus) noexcept {
     Occupancy candidates;
     for (int i = 0; i < std::ssize(pdus); ++i) {
-      const Pdcch pdcch = from_wire(pdus[i], cell_.carrier.offset_to_carrier);
+      const Pdcch pdcch = from_wire(pdus[i], cell_.carrier.offset_to_carrier, cell_.methods.pdcch);
       if (const char* const cause = pdcch.problem(cell_.carrier.resource_blocks)) return out_of_range(cause, i);
-      const Area area = pdcch.area();
-      const Area with_pilots{area.symbols, pdcch.coreset.pilot_rbs(area.rbs)};
-      if ((area.symbols & ~downlink_) != 0) return out_of_range(kNotDownlink, i);
-      if (with_pilots.overlaps(ssbs_.area())) return overlap("the PDCCH overlaps an SSB", i);
-      if (!candidates.is_free(area) || spoils_pilots(pdcch, with_pilots))
+      if ((pdcch.symbols() & ~downlink_) != 0) return out_of_range(kNotDownlink, i);
+      const Regs regs = pdcch.coreset.regs_of(pdcch.candidate);
+      const Occupancy own = footprint_of(regs, pdcch.first_symbol);
+      footprints_.push_back(own);
+      Occupancy& with_pilots = footprints_.back();
+      if (pdcch.coreset.wideband) with_pilots.take({pdcch.symbols(), pdcch.coreset.pilot_rbs(regs)});
+      if (!with_pilots.is_free(ssbs_.area())) return overlap("the PDCCH overlaps an SSB", i);
+      if (candidates.overlaps(own) || spoils_pilots(pdcch, with_pilots))
         return overlap("the PDCCH overlaps an earlier one", i);
-      candidates.take(area);
+      candidates.take(own);
       taken_.take(with_pilots);
-      footprints_[i] = with_pilots;
       plan_.pdcchs.push_back(pdcch);
     }
     return std::nullopt;
@@ -59,6 +61,7 @@ class SlotPlanner {
     std::size_t bytes = 0;
     for (int i = 0; i < std::ssize(pdus); ++i) {
       Pdsch pdsch = from_wire(pdus[i], cell_.carrier.offset_to_carrier);
+      if (pdsch.is_polar && !cell_.methods.polar_pdsch) return out_of_range("cell.pdsch.coding is not polar", i);
       if (pdus[i].around_ssb != 0) pdsch.reserved = ssbs_;
       if (const char* const cause = pdsch.problem(cell_.carrier.resource_blocks)) return out_of_range(cause, i);
       if (pdus[i].code_rate == 0 || pdus[i].code_rate > CodeRate::kOne)
@@ -79,10 +82,14 @@ class SlotPlanner {
 
  private:
   /// Wideband DM-RS may lie over another PDCCH only if that has the same.
-  bool spoils_pilots(const Pdcch& pdcch, const Area& footprint) const noexcept {
+  bool spoils_pilots(const Pdcch& pdcch, const Occupancy& footprint) const noexcept {
     for (std::size_t i = 0; i < plan_.pdcchs.size(); ++i) {
       const Coreset& other = plan_.pdcchs[i].coreset;
-      const bool is_same = other.dmrs_id == pdcch.coreset.dmrs_id && other.dmrs_origin == pdcch.coreset.dmrs_origin;
+      // In d128, where the pilots lie depends on the whole CORESET.
+      const bool is_same =
+          other.layout.kind == PdcchLayout::Kind::kD128
+              ? other == pdcch.coreset && plan_.pdcchs[i].first_symbol == pdcch.first_symbol
+              : other.dmrs_id == pdcch.coreset.dmrs_id && other.dmrs_origin == pdcch.coreset.dmrs_origin;
       if (!is_same && footprints_[i].overlaps(footprint)) return true;
     }
     return false;
@@ -92,7 +99,7 @@ class SlotPlanner {
   SlotPlan& plan_;
   SymbolMask downlink_;
   Reservation ssbs_;
-  std::array<Area, NRPHY_MAC_MAX_PDCCHS> footprints_;
+  FixedVector<Occupancy, NRPHY_MAC_MAX_PDCCHS> footprints_;
   Occupancy taken_;
 };
 
@@ -100,7 +107,7 @@ class SlotPlanner {
 
 nrphy_mac_param_response gnb_parameters(const CellPlan& cell) noexcept {
   const Carrier& carrier = cell.carrier;
-  nrphy_mac_param_response response = parameters_of(carrier, NRPHY_MAC_GNB);
+  nrphy_mac_param_response response = parameters_of(carrier, cell.methods, NRPHY_MAC_GNB);
   response.point_a_hz = carrier.point_a().count();
   if (const std::optional<Hertz> uplink = carrier.uplink_point_a()) response.uplink_point_a_hz = uplink->count();
   response.ssb_hz = cell.ssb.location.frequency.count();
@@ -110,7 +117,7 @@ nrphy_mac_param_response gnb_parameters(const CellPlan& cell) noexcept {
   response.config.barred = cell.mib.cell_barred ? 1 : 0;
   response.config.intra_freq_reselection = cell.mib.intra_freq_reselection ? 1 : 0;
   response.offset_to_point_a = cell.offset_to_point_a();
-  response.ssb_start = cell.ssb.common_rb;
+  response.ssb_start = carrier.offset_to_carrier + cell.ssb_rbs().first;
   response.ssb_rbs = cell.ssb_rbs().count;
   response.ssb_case = letter_of(cell.ssb.location.burst_case);
   response.l_max = cell.l_max;

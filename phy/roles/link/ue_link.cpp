@@ -11,7 +11,7 @@ namespace {
 const char* problem_of(const MonitoredSpace& monitored, int carrier_rbs) noexcept {
   if (const char* const cause = monitored.space.problem(carrier_rbs)) return cause;
   for (const int size : monitored.other_sizes) {
-    if (!DciCodes::exists(size, kMaxAggregationLevel)) return "a DCI has 12 to 140 bits";
+    if (!DciCodes::exists(size, kMaxPdcchBits)) return "a DCI has 12 to 140 bits";
   }
   const GrantContext& grants = monitored.grants;
   if (!Extent{0, carrier_rbs}.holds(grants.bandwidth_part)) return "the bandwidth part reaches outside the carrier";
@@ -31,6 +31,7 @@ constexpr Refusal kNoCell{NRPHY_MAC_ERROR_STATE, "the UE follows no cell"};
 
 UeLink::UeLink(const UeConfig& config, const Carrier& carrier, Ue::Handler handler)
     : carrier_(carrier),
+      methods_(config.methods),
       own_choice_(config.choice),
       targets_(config.search.targets),
       handler_(std::move(handler)),
@@ -45,7 +46,7 @@ void UeLink::receive(TimedSamples input, MacChannel* channel) noexcept {
   ue_.receive(input);
 }
 
-nrphy_mac_param_response UeLink::parameters() const noexcept { return parameters_of(carrier_, NRPHY_MAC_UE); }
+nrphy_mac_param_response UeLink::parameters() const noexcept { return parameters_of(carrier_, methods_, NRPHY_MAC_UE); }
 
 void UeLink::on_start() noexcept {
   if (const SsbReport* const ssb = ue_.followed()) indicate_cell(*ssb, true);
@@ -93,14 +94,16 @@ Verdict UeLink::configure(const nrphy_mac_search_space_request& request) noexcep
   config.spaces.clear();
   if (request.count == 0) return monitor(config);
 
-  const Extent ssb_rbs{config.ssb_rb, ssb_resource_blocks(ssb->scs, ssb->mib.k_ssb, ssb->mib.scs_common)};
+  const Extent ssb_rbs = ssb_resource_blocks(config.ssb_rb, ssb->mib.k_ssb, ssb->scs, ssb->mib.scs_common,
+                                             methods_.ssb.layout.subcarriers);
   if (!ssb->mib.has_coreset0()) return out_of_range("the cell's MIB does not say where its resource blocks lie");
   if (config.carrier_rbs > kMaxResourceBlocks || !Extent{0, config.carrier_rbs}.holds(ssb_rbs))
     return out_of_range("the carrier has over 275 resource blocks, or does not hold the SSB");
   if (!SsbBurst::is_period(config.ssb_period_ms)) return out_of_range("the SSB period is 5, 10, 20, 40, 80 or 160 ms");
   for (int i = 0; i < request.count; ++i) {
     if (request.spaces[i].time_allocation_count > TimeAllocations::capacity()) return kTooMany;
-    config.spaces.push_back(from_wire(request.spaces[i], request.carrier_start, ssb->mib.dmrs_type_a_position));
+    config.spaces.push_back(
+        from_wire(request.spaces[i], request.carrier_start, ssb->mib.dmrs_type_a_position, methods_));
     if (const char* const cause = problem_of(config.spaces.back(), config.carrier_rbs)) return out_of_range(cause, i);
   }
   return monitor(config);

@@ -39,6 +39,7 @@ class UeLink final : public RoleLink {
   bool is_followed(const Origin& origin) const noexcept;
 
   Carrier carrier_;
+  Methods methods_;
   CellChoice own_choice_;
   std::vector<SearchTarget> targets_;
   Ue::Handler handler_;

@@ -17,7 +17,7 @@ using namespace std::chrono_literals;
 using Client = std::unique_ptr<nrphy_mac, decltype(&nrphy_mac_close)>;
 
 // A MAC that was built against version 1.0 relies on these.
-static_assert(sizeof(nrphy_mac_param_response) == 136 && sizeof(nrphy_mac_error_indication) == 128);
+static_assert(sizeof(nrphy_mac_param_response) == 152 && sizeof(nrphy_mac_error_indication) == 128);
 static_assert(sizeof(nrphy_mac_pdcch_pdu) == 56 && sizeof(nrphy_mac_pdsch_pdu) == 40);
 static_assert(sizeof(nrphy_mac_dl_tti_request) == 1592 && sizeof(nrphy_mac_tx_data_request) == 216);
 static_assert(sizeof(nrphy_mac_search_space) == 128 && sizeof(nrphy_mac_search_space_request) == 536);

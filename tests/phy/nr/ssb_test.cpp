@@ -13,10 +13,14 @@
 namespace nrphy {
 namespace {
 
+constexpr int kPbchBits = 864;
+
+const SyncFamily family;
+
 TEST(SyncSequences, EqualTheStandardsForAllCells) {
   for (int pci = 0; pci < Pci::kCount; ++pci) {
-    ASSERT_TRUE(std::ranges::equal(pss_sequence(pci % 3), plain::pss(pci))) << pci;
-    ASSERT_TRUE(std::ranges::equal(sss_sequence({pci}), plain::sss(pci))) << pci;
+    ASSERT_TRUE(std::ranges::equal(family.pss(pci % 3), plain::pss(pci))) << pci;
+    ASSERT_TRUE(std::ranges::equal(family.sss({pci}), plain::sss(pci))) << pci;
   }
 }
 
@@ -24,12 +28,12 @@ TEST(SyncSequences, TheHadamardDetectorEqualsDirectCorrelation) {
   std::array<Sample, kSyncLength> received{};
   WhiteNoise{}.add(0, received);
   for (int pci = 0; pci < Pci::kCount; ++pci) {
-    SssCorrelations correlations;
-    correlate_sss(received, pci % 3, correlations);
+    std::array<Sample, Pci::kCount> correlations{};
+    family.correlate_sss(received, pci % 3, correlations);
     const std::vector<int> sss = plain::sss(pci);
     Sample direct;
     for (int n = 0; n < kSyncLength; ++n) direct += received[n] * static_cast<float>(sss[n]);
-    ASSERT_LT(std::abs(correlations[pci / 3] - direct), 1e-3) << pci;
+    ASSERT_LT(std::abs(correlations[pci] - direct), 1e-3) << pci;
   }
 }
 

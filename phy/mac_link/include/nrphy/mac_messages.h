@@ -58,6 +58,8 @@ struct nrphy_mac_header {
 enum nrphy_mac_role { NRPHY_MAC_GNB = 1, NRPHY_MAC_UE = 2 };
 enum nrphy_mac_duplex { NRPHY_MAC_FDD = 0, NRPHY_MAC_TDD = 1, NRPHY_MAC_DOWNLINK_ONLY = 2 };
 
+enum nrphy_mac_pdcch_layout { NRPHY_MAC_PDCCH_NR = 0, NRPHY_MAC_PDCCH_D64 = 1, NRPHY_MAC_PDCCH_D128 = 2 };
+
 /// What a MAC may change about a gNB's cell. It returns to the PHY's own configuration when the MAC leaves.
 struct nrphy_mac_cell_config {
   uint16_t pci;
@@ -80,6 +82,12 @@ struct nrphy_mac_param_response {
   uint16_t carrier_rbs;
   uint32_t max_payload_bytes;  ///< of all transport blocks of one slot
   uint64_t centre_hz;
+  // What is not standard, and the MAC must know. Every CORESET has this layout.
+  uint8_t pdcch_layout;
+  uint8_t cce_regs;
+  uint8_t pdcch_modulation_bits;
+  uint8_t polar_pdsch;  ///< 1 if data for C-RNTIs is on the polar-coded shared channel
+  uint8_t methods_reserved[12];
   // The rest is for a gNB only.
   uint64_t point_a_hz;
   uint64_t uplink_point_a_hz;  ///< FDD: of an equally wide uplink at the duplex spacing, or 0 if none fits
@@ -135,7 +143,7 @@ struct nrphy_mac_coreset {
   uint16_t dmrs_id;
   uint16_t shift;
   uint8_t symbols;
-  uint8_t bundle_size;       ///< 6 without interleaving
+  uint8_t bundle_size;       ///< 6 without interleaving; unused in layouts d64 and d128
   uint8_t interleaver_size;  ///< 0 for no interleaving
   uint8_t wideband;          ///< 1 for the precoder granularity allContiguousRBs
   uint8_t reserved[4];
@@ -201,7 +209,8 @@ struct nrphy_mac_pdsch_pdu {
   uint16_t dmrs_id;
   uint8_t dmrs_scid;
   uint8_t dmrs_cdm_groups;  ///< without data: 2, or 1 to put data between the pilots
-  uint8_t reserved[4];
+  uint8_t polar;            ///< 1 for the polar-coded shared channel, which has its own DM-RS
+  uint8_t reserved[3];
 };
 
 /// At most one for a slot. If any PDU is refused, the whole request is.
@@ -272,7 +281,7 @@ struct nrphy_mac_search_space {
   uint16_t pdsch_dmrs_id;
   uint8_t mcs_table;                  ///< 1 to 3, for C-RNTIs
   uint8_t dmrs_additional_positions;  ///< 0 to 3; the standard has 2 for format 1_0
-  uint8_t time_allocation_count;      ///< 0 for default table A
+  uint8_t time_allocation_count;      ///< 0 for default table A, or that of the polar-coded channel
   struct nrphy_mac_time_allocation time_allocations[16];
   uint8_t reserved[21];
 };

@@ -1,0 +1,131 @@
+#include "config/methods_config.hpp"
+
+#include <charconv>
+
+#include "config/parsers.hpp"
+#include "phy/nr/ssb/bch.hpp"
+#include "phy/nr/ssb/sync_family.hpp"
+
+namespace nrphy {
+namespace {
+
+/// For the PSS, and the two factors of the SSS.
+auto three_in_base(int base, std::string_view example) {
+  return [=](Text text) {
+    const std::vector<std::string> words = split(text, ", ");
+    std::array<unsigned, 3> values{};
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const std::string word = words.size() == values.size() ? words[i] : "";
+      const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), values[i], base);
+      if (error != std::errc() || end != word.data() + word.size())
+        throw InputError(fmt::format("list those of the PSS and of the SSS's two factors, such as {}", example));
+    }
+    return values;
+  };
+}
+
+std::vector<int> shift_list(Text text) {
+  std::vector<int> shifts;
+  for (Text word : split(text, ", ")) shifts.push_back(integer(1 - kSyncLength, kSyncLength - 1)(word));
+  return shifts;
+}
+
+SyncDesign read_sync(Reader& reader, std::optional<Pci> pci) {
+  SyncDesign sync = reader.get("cell.sync.family", sync_design_named).value_or(SyncDesign{});
+  if (const auto all = reader.get("cell.sync.polynomials", three_in_base(8, "[221, 221, 203], in octal")))
+    std::tie(sync.pss.polynomial, sync.first.polynomial, sync.second.polynomial) = std::tuple_cat(*all);
+  if (const auto all = reader.get("cell.sync.states", three_in_base(2, "[1110110, 0000001, 0000001]")))
+    std::tie(sync.pss.state, sync.first.state, sync.second.state) = std::tuple_cat(*all);
+  reader.read("cell.sync.pss_shifts", sync.pss_shifts, shift_list);
+  reader.read("cell.sync.pss_m", sync.pss_m, integer(0, kSyncLength - 1));
+  reader.read("cell.sync.middle", sync.drops_middle, choice<bool>({{"sent", false}, {"dropped", true}}));
+  reader.read("cell.sync.sss_shifts", sync.own_shifts, [&](Text text) {
+    const std::vector<int> shifts = shift_list(text);
+    if (shifts.size() != 2 || !pci)
+      throw InputError("list m and k, such as [5, 3], and say whose they are with cell.pci");
+    return std::pair(*pci, SssShifts{shifts[0], shifts[1]});
+  });
+  return sync;
+}
+
+BchDesign read_bch(Reader& reader) {
+  using enum ReliabilityMeasure;
+  using Matcher = BchDesign::Matcher;
+  BchDesign bch =
+      reader.get("cell.pbch.mapping", [](Text text) { return parse_bch_mapping(text); }).value_or(BchDesign{});
+  reader.read("cell.pbch.pinned", bch.pins, parse_bch_pins);
+  reader.read("cell.pbch.crc", bch.crc,
+              choice<CrcPlacement>({{"distributed", CrcPlacement::kDistributed},
+                                    {"top", CrcPlacement::kTop},
+                                    {"hybrid", CrcPlacement::kHybrid},
+                                    {"tail", CrcPlacement::kTail},
+                                    {"bottom", CrcPlacement::kBottom}}));
+  reader.read("cell.pbch.measure", bch.measure,
+              choice<ReliabilityMeasure>({{"nr", kSequence},
+                                          {"weight", kPolarisationWeight},
+                                          {"capacity", kCapacity},
+                                          {"bhattacharyya", kBhattacharyyaParameter},
+                                          {"distance", kBhattacharyyaDistance},
+                                          {"error-probability", kErrorProbability}}));
+  reader.read("cell.pbch.order", bch.natural_order, choice<bool>({{"reliability", false}, {"natural", true}}));
+  reader.read("cell.pbch.threshold", bch.threshold, parse_number);
+  reader.read("cell.pbch.payload_bits", bch.payload_bits, choice<int>({{"32", 32}, {"40", 40}, {"48", 48}}));
+  reader.read(
+      "cell.pbch.matcher", bch.matcher,
+      choice<Matcher>(
+          {{"nr", Matcher::kStandard}, {"congruential", Matcher::kCongruential}, {"reversed", Matcher::kReversed}}));
+  return bch;
+}
+
+SsbLayout read_ssb_layout(Reader& reader) {
+  std::vector<std::pair<std::string, SsbLayout>> layouts;
+  for (const SsbLayout& layout : kSsbLayouts) layouts.emplace_back(layout.name, layout);
+  return reader.get("cell.pbch.layout", choice(layouts)).value_or(SsbLayout{});
+}
+
+PdcchLayout read_pdcch(Reader& reader) {
+  using Kind = PdcchLayout::Kind;
+  PdcchLayout layout;
+  reader.read("cell.pdcch.layout", layout,
+              choice<PdcchLayout>({{"nr", {}}, {"d64", {Kind::kD64, 4}}, {"d128", {Kind::kD128}}}));
+  const auto refine = [&](Text key, int PdcchLayout::*member, auto parse) {
+    reader.read(key, layout, [&](Text text) {
+      PdcchLayout changed = layout;
+      changed.*member = parse(text);
+      if (const char* const cause = changed.problem()) throw InputError(cause);
+      return changed;
+    });
+  };
+  refine("cell.pdcch.cce_regs", &PdcchLayout::cce_regs, integer(1, 8));
+  refine("cell.pdcch.modulation", &PdcchLayout::modulation_bits,
+         choice<int>({{"qpsk", 2}, {"16qam", 4}, {"64qam", 6}, {"256qam", 8}}));
+  return layout;
+}
+
+}  // namespace
+
+Methods read_methods(Reader& reader, std::optional<Pci> pci, std::vector<std::string>& notes) {
+  Methods methods{{read_sync(reader, pci), read_ssb_layout(reader), read_bch(reader)}, read_pdcch(reader)};
+  reader.read("cell.pdsch.coding", methods.polar_pdsch, choice<bool>({{"nr", false}, {"polar", true}}));
+
+  const auto check = [&]<typename Part>(Text key, Part& part, std::string_view loss, auto build) {
+    if (part == Part{}) return;
+    try {
+      build();
+      notes.push_back(
+          reader.located(key, fmt::format("non-standard: set it at both ends; an ordinary UE cannot {}", loss)));
+    } catch (const InputError& error) {
+      reader.add_problem(key, error.what());
+      part = {};
+    }
+  };
+  SsbDesign& ssb = methods.ssb;
+  check("cell.sync.family", ssb.sync, "be relied on to find the cell", [&] { return SyncFamily(ssb.sync); });
+  check("cell.pbch.layout", ssb.layout, "read the MIB", [] {});
+  check("cell.pbch.mapping", ssb.bch, "read the MIB", [&] { return BchCodec(8, ssb.bch, ssb.layout.coded_bits()); });
+  check("cell.pdcch.layout", methods.pdcch, "read SIB1", [] {});
+  check("cell.pdsch.coding", methods.polar_pdsch, "receive its own data", [] {});
+  return methods;
+}
+
+}  // namespace nrphy
