@@ -16,6 +16,12 @@ nrphy_library(nrphy_coding
   PUBLIC nrphy_dsp
   PRIVATE PkgConfig::highway)
 
+# Highway compiles each of these once for every instruction set, by including it again.
+set_source_files_properties(
+  coding/ldpc_decoder.cpp coding/ldpc_encoder.cpp coding/polar_kernel.cpp dsp/interpolator.cpp dsp/noise.cpp
+  dsp/qam_kernels.cpp dsp/sample_format.cpp dsp/vector_ops.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 nrphy_library(nrphy_nr
   SOURCES
     nr/channel_smoother.cpp nr/numerology.cpp nr/ofdm_demodulator.cpp nr/ofdm_modulator.cpp

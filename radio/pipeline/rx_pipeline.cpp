@@ -10,7 +10,7 @@ namespace {
 /// How far the PHY may fall behind, unless the lead is longer.
 constexpr Duration kBacklog = std::chrono::milliseconds(100);
 
-std::size_t buffer_count(const PipelineConfig& config) noexcept {
+std::size_t rx_buffer_count(const PipelineConfig& config) noexcept {
   return std::max(kBacklog, config.lead) / config.slot_duration();
 }
 std::size_t buffer_samples(const PipelineConfig& config) noexcept {
@@ -20,7 +20,7 @@ std::size_t buffer_samples(const PipelineConfig& config) noexcept {
 }  // namespace
 
 std::size_t RxPipeline::memory_bytes(const PipelineConfig& config) noexcept {
-  return buffer_count(config) * buffer_samples(config) * sizeof(Sample);
+  return rx_buffer_count(config) * buffer_samples(config) * sizeof(Sample);
 }
 
 RxPipeline::RxPipeline(const PipelineConfig& config, RxStream& stream, SampleSink sink)
@@ -29,8 +29,8 @@ RxPipeline::RxPipeline(const PipelineConfig& config, RxStream& stream, SampleSin
       sink_(std::move(sink)),
       unpacked_(buffer_samples(config)),
       resampler_(config.device_rate, config.phy_rate, config.bandwidth, unpacked_.size()),
-      pool_(unpacked_.size() * stream.format().bytes_per_sample(), buffer_count(config)),
-      ring_(buffer_count(config)),
+      pool_(unpacked_.size() * stream.format().bytes_per_sample(), rx_buffer_count(config)),
+      ring_(rx_buffer_count(config)),
       waste_(unpacked_.size() * stream.format().bytes_per_sample()) {}
 
 void RxPipeline::run_radio() noexcept {

@@ -11,12 +11,12 @@ constexpr std::chrono::microseconds kWriteMargin(100);
 /// Room for the first slots to find cold caches.
 constexpr std::chrono::milliseconds kStartDelay(20);
 
-std::size_t buffer_count(const PipelineConfig& config) noexcept { return config.lead / config.slot_duration() + 4; }
+std::size_t tx_buffer_count(const PipelineConfig& config) noexcept { return config.lead / config.slot_duration() + 4; }
 
 }  // namespace
 
 std::size_t TxPipeline::memory_bytes(const PipelineConfig& config) noexcept {
-  return buffer_count(config) * (std::lround(config.device_slot_length()) + 2 * Resampler::kLargestFactor) *
+  return tx_buffer_count(config) * (std::lround(config.device_slot_length()) + 2 * Resampler::kLargestFactor) *
          sizeof(Sample);
 }
 
@@ -26,8 +26,8 @@ TxPipeline::TxPipeline(const PipelineConfig& config, TxStream& stream, SlotSourc
       source_(std::move(source)),
       resampler_(config.phy_rate, config.device_rate, config.bandwidth, config.slot_length),
       slot_samples_(config.slot_length),
-      pool_(resampler_.max_output() * stream.format().bytes_per_sample(), buffer_count(config)),
-      ring_(buffer_count(config)) {}
+      pool_(resampler_.max_output() * stream.format().bytes_per_sample(), tx_buffer_count(config)),
+      ring_(tx_buffer_count(config)) {}
 
 void TxPipeline::run_phy() noexcept {
   for (std::int64_t slot = 0; !radio_is_done();) {

@@ -12,7 +12,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr double kRate = kTestRate.value();
+constexpr double kDeviceRate = kTestRate.value();
 
 /// Sends 20 ms, which fits a transmitter's buffer, so that one thread can play both ends.
 void send_tone(TestTransmitter& transmitter, double hertz, float amplitude = 0.25F) {
@@ -34,8 +34,8 @@ Samples heard(const std::string& tx_arguments, const std::string& rx_arguments, 
 }
 
 Samples expected_tone(double hertz, double delay_seconds = 0) {
-  Samples samples = tone(10000, hertz / kRate, 0.25F);
-  scale(samples, phasor(hertz * (1000 / kRate - delay_seconds)), samples);
+  Samples samples = tone(10000, hertz / kDeviceRate, 0.25F);
+  scale(samples, phasor(hertz * (1000 / kDeviceRate - delay_seconds)), samples);
   return samples;
 }
 
@@ -79,7 +79,7 @@ TEST(Nrsim, TransmittersAddUp) {
   TestReceiver receiver(air);
   send_tone(first, 1e5, 0.1F);
   send_tone(second, 1e5, 0.2F);
-  EXPECT_LT(error_db(receiver.read(5000), tone(5000, 1e5 / kRate, 0.3F)), -70);
+  EXPECT_LT(error_db(receiver.read(5000), tone(5000, 1e5 / kDeviceRate, 0.3F)), -70);
 }
 
 TEST(Nrsim, InLockstepTimeWaitsForEveryStream) {
@@ -101,10 +101,10 @@ TEST(Nrsim, ReportsLateWritesAndUnderflowsWhenPaced) {
   ASSERT_EQ(transmitter.write(0, slot), 0);
   EXPECT_EQ(transmitter.stream.take_reports().late, 1);
 
-  const SampleTime soon = transmitter.stream.now() + samples_in(500ms, kRate);
+  const SampleTime soon = transmitter.stream.now() + samples_in(500ms, kDeviceRate);
   ASSERT_EQ(transmitter.write(soon, slot), 0);
   std::this_thread::sleep_for(100ms);
-  ASSERT_EQ(transmitter.write(soon + samples_in(1s, kRate), slot), 0);
+  ASSERT_EQ(transmitter.write(soon + samples_in(1s, kDeviceRate), slot), 0);
   EXPECT_EQ(transmitter.stream.take_reports().underflows, 1);
 }
 

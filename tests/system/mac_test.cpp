@@ -143,7 +143,8 @@ TEST_F(WithMac, TheExampleBuildsAgainstTheInstalledLibraryAndDrivesACell) {
   const std::string script = R"(set -e; export PATH=/usr/bin:/bin; cmake --install "$1" --component mac --prefix "$2"
       export PKG_CONFIG_PATH="$2/lib/pkgconfig"; objdump -p "$2/lib/libnrphy-mac.so" | grep NEEDED >&2
       cc -std=c99 -pedantic -Wall -Werror "$3" $(pkg-config --cflags --libs nrphy-mac) -Wl,-rpath,"$2/lib" -o "$2/mac")";
-  const Outcome built = run({"/bin/sh", "-c", script, "sh", NRPHY_BIN_DIR "/..", directory_ / "usr", source});
+  const std::string build = NRPHY_BIN_DIR "/..";
+  const Outcome built = run({"/bin/sh", "-c", script, "sh", build, directory_ / "usr", source});
   ASSERT_EQ(built.status, 0) << built.err;
   EXPECT_THAT(built.err, testing::MatchesRegex(" *NEEDED *libc.so.6\n"));
 

@@ -9,8 +9,8 @@
 namespace nrphy {
 namespace {
 
-constexpr Pci kPci{500};
-constexpr int kInputs = 16;
+constexpr Pci kMethodsPci{500};
+constexpr int kFrames = 16;
 
 std::vector<Llr> received(ConstBitSpan coded, int count, std::uint64_t seed) {
   Samples symbols(count / 2);
@@ -27,10 +27,10 @@ void pbch_encode(benchmark::State& state, int coded_bits) {
   PbchBits coded{};
   for ([[maybe_unused]] auto iteration : state) {
     content.occasion.sfn = (content.occasion.sfn + 1) % kSfnPeriod;
-    benchmark::DoNotOptimize(coded = codec.encode(kPci, content));
+    benchmark::DoNotOptimize(coded = codec.encode(kMethodsPci, content));
   }
   PolarDecoder decoder;
-  expect_result(state, codec.decode(kPci, received(coded, coded_bits, 1), decoder) == content,
+  expect_result(state, codec.decode(kMethodsPci, received(coded, coded_bits, 1), decoder) == content,
                 "the block does not decode");
 }
 
@@ -38,13 +38,14 @@ void pbch_encode(benchmark::State& state, int coded_bits) {
 template <typename Read>
 void time_pbch(benchmark::State& state, const BchCodec& codec, Read read) {
   std::vector<std::vector<Llr>> inputs;
-  for (int sfn = 0; sfn < kInputs; ++sfn)
-    inputs.push_back(received(codec.encode(kPci, {{}, {sfn}}), codec.code().coded_bits(), sfn));
+  inputs.reserve(kFrames);
+  for (int sfn = 0; sfn < kFrames; ++sfn)
+    inputs.push_back(received(codec.encode(kMethodsPci, {{}, {sfn}}), codec.code().coded_bits(), sfn));
   PolarDecoder decoder;
   bool is_right = true;
   int sfn = 0;
   for ([[maybe_unused]] auto iteration : state) {
-    sfn = (sfn + 1) % kInputs;
+    sfn = (sfn + 1) % kFrames;
     is_right = read(BchContent{{}, {sfn}}, inputs[sfn], decoder) && is_right;
   }
   expect_result(state, is_right, "a block is wrong");
@@ -53,21 +54,21 @@ void time_pbch(benchmark::State& state, const BchCodec& codec, Read read) {
 void pbch_decode(benchmark::State& state, int coded_bits) {
   const BchCodec codec(8, {}, coded_bits);
   time_pbch(state, codec, [&](const BchContent& sent, std::span<const Llr> llrs, PolarDecoder& decoder) {
-    return codec.decode(kPci, llrs, decoder) == sent;
+    return codec.decode(kMethodsPci, llrs, decoder) == sent;
   });
 }
 
 void pbch_decode_with_prior(benchmark::State& state) {
   const BchCodec codec;
   time_pbch(state, codec, [&](const BchContent& sent, std::span<const Llr> llrs, PolarDecoder& decoder) {
-    return codec.decode(kPci, llrs, decoder, {sent}) == sent;
+    return codec.decode(kMethodsPci, llrs, decoder, {sent}) == sent;
   });
 }
 
 void pbch_read_early_p5(benchmark::State& state) {
   const BchCodec codec(8, parse_bch_mapping("p5"));
   time_pbch(state, codec, [&](const BchContent& sent, std::span<const Llr> llrs, PolarDecoder& decoder) {
-    const UncheckedBits early = codec.read_early(kPci, sent.occasion.sfn, llrs, decoder);
+    const UncheckedBits early = codec.read_early(kMethodsPci, sent.occasion.sfn, llrs, decoder);
     return early.fields == bch_field::kSsbIndex && early.payload == 0;
   });
 }
@@ -75,7 +76,7 @@ void pbch_read_early_p5(benchmark::State& state) {
 void dci_decode(benchmark::State& state, PdcchLayout layout) {
   const PolarCode& code = DciCodes::of(layout).code(40, static_cast<int>(state.range()));
   std::vector<std::vector<Llr>> inputs;
-  for (Word i = 0; i < kInputs; ++i) {
+  for (Word i = 0; i < kFrames; ++i) {
     Bits<kMaxPdcchBits> coded;
     code.encode(std::array{i}, coded);
     inputs.push_back(received(coded, code.coded_bits(), i));
@@ -83,7 +84,7 @@ void dci_decode(benchmark::State& state, PdcchLayout layout) {
   PolarDecoder decoder;
   Bits<kWordBits> payload{};
   Word last = 0;
-  for ([[maybe_unused]] auto iteration : state) decoder.decode(code, inputs[last = (last + 1) % kInputs], payload);
+  for ([[maybe_unused]] auto iteration : state) decoder.decode(code, inputs[last = (last + 1) % kFrames], payload);
   expect_result(state, payload[0] == last, "the payload is wrong");
 }
 

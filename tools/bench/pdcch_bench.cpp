@@ -6,13 +6,13 @@
 namespace nrphy {
 namespace {
 
-constexpr Pci kPci{500};
+constexpr Pci kPdcchPci{500};
 constexpr Rnti kRnti = 0x4601;
 constexpr int kSize = 39;
-constexpr Coreset kCoreset = make_coreset0(kPci, 0, 48, 2);
+constexpr Coreset kCoreset = make_coreset0(kPdcchPci, 0, 48, 2);
 
 Pdcch pdcch_at(PdcchCandidate candidate, Word payload) {
-  return {kCoreset, 0, candidate, {kPci.value}, kRnti, {kSize, {payload & low_bits(kSize)}}};
+  return {kCoreset, 0, candidate, {kPdcchPci.value}, kRnti, {kSize, {payload & low_bits(kSize)}}};
 }
 
 ResourceGrid empty_grid() { return {kCoreset.symbols, kCoreset.resource_blocks() * kSubcarriersPerRb}; }
@@ -28,7 +28,7 @@ class Searcher {
   std::span<const FoundDci> search(const ResourceGrid& grid, Slot slot) {
     receiver_.start_slot();
     receiver_.load(grid, kCoreset, 0, slot);
-    receiver_.search({candidates_, {kPci.value}, std::array{kSize}, std::array{kRnti}});
+    receiver_.search({candidates_, {kPdcchPci.value}, std::array{kSize}, std::array{kRnti}});
     return receiver_.found();
   }
 

@@ -9,14 +9,14 @@
 namespace nrphy {
 namespace {
 
-constexpr int kPbchBits = 864;
+constexpr int kCodeWordBits = 864;
 
 constexpr int kPayloadBits = 32;
 constexpr std::size_t kInputs = 256;
 
 struct Block {
   Bits<kPayloadBits> payload;
-  std::array<Llr, kPbchBits> llrs;
+  std::array<Llr, kCodeWordBits> llrs;
 };
 
 /// At -3 dB every block decodes, while the decisions still differ from one to the next.
@@ -25,9 +25,9 @@ std::vector<Block> noisy_blocks(const PolarCode& code) {
   std::vector<Block> blocks(kInputs);
   for (Block& block : blocks) {
     block.payload = {random()};
-    Bits<kPbchBits> coded;
+    Bits<kCodeWordBits> coded;
     code.encode(block.payload, coded);
-    std::array<Sample, kPbchBits / 2> symbols;
+    std::array<Sample, kCodeWordBits / 2> symbols;
     for (std::size_t i = 0; i < symbols.size(); ++i) symbols[i] = qpsk_symbol(coded, i);
     WhiteNoise{db_to_power(3), random()}.add(0, symbols);
     demap_qpsk(symbols, block.llrs);
@@ -36,16 +36,16 @@ std::vector<Block> noisy_blocks(const PolarCode& code) {
 }
 
 void polar_encode_pbch(benchmark::State& state) {
-  const PolarCode code(downlink_polar_design(kPayloadBits, kPbchBits));
+  const PolarCode code(downlink_polar_design(kPayloadBits, kCodeWordBits));
   Bits<kPayloadBits> payload{};
-  Bits<kPbchBits> coded{};
+  Bits<kCodeWordBits> coded{};
   for ([[maybe_unused]] auto iteration : state) {
     payload[0] = static_cast<std::uint32_t>(payload[0] * 1664525 + 1013904223);
     code.encode(payload, coded);
     benchmark::DoNotOptimize(coded);
   }
 
-  std::array<Llr, kPbchBits> llrs;
+  std::array<Llr, kCodeWordBits> llrs;
   llrs.fill(16);
   descramble(llrs, coded);
   Bits<kPayloadBits> decoded{};
@@ -54,7 +54,7 @@ void polar_encode_pbch(benchmark::State& state) {
 }
 
 void time_decoding(benchmark::State& state, PolarList list) {
-  const PolarCode code(downlink_polar_design(kPayloadBits, kPbchBits));
+  const PolarCode code(downlink_polar_design(kPayloadBits, kCodeWordBits));
   const std::vector<Block> blocks = noisy_blocks(code);
   PolarDecoder decoder;
   std::size_t next = 0;

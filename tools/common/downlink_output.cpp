@@ -18,6 +18,7 @@ constexpr std::pair<std::string_view, std::string_view> kStages[] = {
 
 std::vector<std::string> names_of(const std::vector<Plmn>& plmns) {
   std::vector<std::string> names;
+  names.reserve(plmns.size());
   for (const Plmn& plmn : plmns) names.push_back(to_string(plmn));
   return names;
 }

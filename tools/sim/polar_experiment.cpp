@@ -8,7 +8,7 @@
 namespace nrphy {
 namespace {
 
-constexpr int kSymbols = 2;
+constexpr int kPolarSymbols = 2;
 
 PolarDesign design_of(const Scenario& scenario, int payload_bits) {
   const int coded_bits = scenario.coded_bits.value_or(SsbLayout{}.coded_bits());
@@ -42,7 +42,7 @@ class PolarExperiment final : public Experiment {
   explicit PolarExperiment(const Scenario& scenario, PolarDesign design, int payload_bits)
       : places_(apply_ladder(ladder_of(scenario, design, payload_bits), design)),
         code_(design),
-        channel_(scenario.channel, kSymbols, (code_.coded_bits() / 2 + 3) / 4 * 2),
+        channel_(scenario.channel, kPolarSymbols, (code_.coded_bits() / 2 + 3) / 4 * 2),
         symbols_(code_.coded_bits() / 2),
         llrs_(code_.coded_bits()) {
     if (scenario.reserved_bits > payload_bits) throw InputError("--reserved: there are more than the payload has");
@@ -58,12 +58,13 @@ class PolarExperiment final : public Experiment {
     Bits<kMaxPolarLength> coded;
     code_.encode(payload, coded);
     ResourceGrid& sent = channel_.new_grid();
-    for (std::size_t i = 0; i < symbols_.size(); ++i) sent.write(i % kSymbols)[i / kSymbols] = qpsk_symbol(coded, i);
+    for (std::size_t i = 0; i < symbols_.size(); ++i)
+      sent.write(i % kPolarSymbols)[i / kPolarSymbols] = qpsk_symbol(coded, i);
 
     const ResourceGrid& received = channel_.pass(snr_db, random);
     for (std::size_t i = 0; i < symbols_.size(); ++i)
-      symbols_[i] = received.read(i % kSymbols)[i / kSymbols] *
-                    std::conj(channel_.known()->response.read(i % kSymbols)[i / kSymbols]);
+      symbols_[i] = received.read(i % kPolarSymbols)[i / kPolarSymbols] *
+                    std::conj(channel_.known()->response.read(i % kPolarSymbols)[i / kPolarSymbols]);
     demap_qpsk(symbols_, llrs_);
     Bits<kMaxPolarLength> decoded{};
     const bool passes = decoder_.decode(code_, llrs_, decoded, {.known = {known_, payload}});

@@ -10,8 +10,8 @@ constexpr double kHalfFrameSeconds = 5e-3;
 constexpr std::int64_t kLongestPeriodInHalfFrames = 32;
 
 // In periods of the spacing.
-constexpr int kBlockPeriods = 8;
-constexpr double kLeadIn = 1.75;
+constexpr int kTrackedPeriods = 8;
+constexpr double kTrackedLeadIn = 1.75;
 
 constexpr Hertz kTimingRate = 3840_kHz;
 constexpr double kFrequencyGain = 0.25;
@@ -31,7 +31,7 @@ CellTracker::CellTracker(Scs scs, double sample_rate, const SsbDesign& design, b
       foresees_(foresees),
       handler_(std::move(handler)),
       timing_(scs, kTimingRate),
-      spectrum_(scs, sample_rate, kBlockPeriods, design.layout),
+      spectrum_(scs, sample_rate, kTrackedPeriods, design.layout),
       collector_(spectrum_.size()),
       receiver_(design) {}
 
@@ -42,7 +42,8 @@ double CellTracker::cell_time(Place place) const noexcept {
 }
 
 SampleTime CellTracker::block_start(Place place) const noexcept {
-  return std::llround(clock_.our_time(cell_time(place)) * sample_rate_ - kLeadIn * spectrum_.samples_per_period());
+  return std::llround(clock_.our_time(cell_time(place)) * sample_rate_ -
+                      kTrackedLeadIn * spectrum_.samples_per_period());
 }
 
 void CellTracker::anchor(const SsbReport& report) noexcept {

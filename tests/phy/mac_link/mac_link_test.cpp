@@ -55,7 +55,7 @@ class MacLink : public testing::Test {
     iovec part{&welcome, sizeof welcome};
     alignas(cmsghdr) std::array<char, 64> control{};
     msghdr message{nullptr, 0, &part, 1, control.data(), control.size(), 0};
-    recvmsg(socket_.get(), &message, MSG_DONTWAIT);
+    if (recvmsg(socket_.get(), &message, MSG_DONTWAIT) < 0) message.msg_controllen = 0;
     int memory = -1;
     if (message.msg_controllen > 0) std::memcpy(&memory, CMSG_DATA(CMSG_FIRSTHDR(&message)), sizeof memory);
     return {welcome, Descriptor(memory)};

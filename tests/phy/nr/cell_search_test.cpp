@@ -15,7 +15,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr double kRate = kSmallCellRate.value();
+constexpr double kSearchRate = kSmallCellRate.value();
 
 /// Room for a slot, and for the search's blocks to end anywhere in it.
 constexpr std::size_t kLength = 24000;
@@ -23,17 +23,17 @@ constexpr std::size_t kLength = 24000;
 class CellSearchTest : public testing::Test {
  protected:
   void add_cell(const CellPlan& plan, const Path& path) {
-    add_through(path, transmit(plan, kSmallCellRate, 500us), kRate, received_);
+    add_through(path, transmit(plan, kSmallCellRate, 500us), kSearchRate, received_);
   }
   void add_noise(double snr_db, std::uint64_t seed = 1) {
-    WhiteNoise{noise_power_for(cell_, kRate, snr_db), seed}.add(0, received_);
+    WhiteNoise{noise_power_for(cell_, kSearchRate, snr_db), seed}.add(0, received_);
   }
   std::vector<SsbReport> search(std::size_t block_size = 5000) const {
-    return search_all(received_, {kRate, {target_of(cell_)}}, block_size);
+    return search_all(received_, {kSearchRate, {target_of(cell_)}}, block_size);
   }
 
   SearchProgress progress() const {
-    CellSearch search({kRate, {target_of(cell_)}}, [](const SsbReport&) {});
+    CellSearch search({kSearchRate, {target_of(cell_)}}, [](const SsbReport&) {});
     search.push({0, received_});
     search.flush();
     return search.progress();
@@ -46,7 +46,7 @@ class CellSearchTest : public testing::Test {
 TEST_F(CellSearchTest, FindsAnSsbOnceAtEveryTimingAcrossBlockEdges) {
   const Samples slot = transmit(cell_, kSmallCellRate, 500us);
   std::vector<SsbReport> reports;
-  CellSearch search({kRate, {target_at(cell_.ssb.location.frequency, Scs::k30kHz, cell_.carrier.centre, 1)}},
+  CellSearch search({kSearchRate, {target_at(cell_.ssb.location.frequency, Scs::k30kHz, cell_.carrier.centre, 1)}},
                     [&](const SsbReport& report) { reports.push_back(report); });
   // The steps are shorter than the seam between two blocks, and together cover more than one block.
   for (std::size_t delay = 0; delay < 13000; delay += 61) {
@@ -56,7 +56,7 @@ TEST_F(CellSearchTest, FindsAnSsbOnceAtEveryTimingAcrossBlockEdges) {
     search.push({0, stream});
     search.flush();
     ASSERT_EQ(reports.size(), 1U) << delay;
-    ASSERT_NEAR(reports[0].position, pss_position(cell_, kRate) + static_cast<double>(delay), 0.1);
+    ASSERT_NEAR(reports[0].position, pss_position(cell_, kSearchRate) + static_cast<double>(delay), 0.1);
   }
 }
 
@@ -92,7 +92,7 @@ RC_GTEST_FIXTURE_PROP(CellSearchTest, MeasuresAnyCellAtAnyTimingWithin20Ppm, (un
   const std::vector<SsbReport> reports = search();
   RC_ASSERT(reports.size() == 1U);
   RC_ASSERT(reports[0].pci == cell.pci && reports[0].mib == cell.mib && reports[0].occasion == SsbOccasion{});
-  RC_ASSERT(std::abs(reports[0].position - pss_position(cell, kRate) - path.delay) < 0.3);
+  RC_ASSERT(std::abs(reports[0].position - pss_position(cell, kSearchRate) - path.delay) < 0.3);
   RC_ASSERT(std::abs(reports[0].offset_hz - target.offset_hz - path.cfo_hz) < 300);
   RC_ASSERT(std::abs(reports[0].snr_db - 5) < 1);
   RC_ASSERT(std::abs(reports[0].power_dbfs - (-12 - power_to_db(288))) < 0.6);
@@ -102,7 +102,8 @@ TEST_F(CellSearchTest, DcAndTonesFarAboveTheCellDoNotHideIt) {
   add_cell(cell_, {.delay = 4000, .cfo_hz = 31000});
   add_noise(0);
   // The cell's whole SSB is at -13 dBFS.
-  for (const double hertz : {0.0, 31000.0, 700123.0, -1.2345e6}) add_scaled(tone(kLength, hertz / kRate), 3, received_);
+  for (const double hertz : {0.0, 31000.0, 700123.0, -1.2345e6})
+    add_scaled(tone(kLength, hertz / kSearchRate), 3, received_);
   const std::vector<SsbReport> reports = search();
   ASSERT_EQ(reports.size(), 1U);
   EXPECT_GT(reports[0].snr_db, -2);
@@ -149,7 +150,7 @@ TEST_F(CellSearchTest, DecodesThroughFading) {
   const Samples slot = transmit(cell_, kSmallCellRate, 1ms);
   int found = 0;
   for (int seed = 0; seed < 40; ++seed) {
-    FadingChannel channel(delay_profile("tdl-c300"), 300, kRate, seed);
+    FadingChannel channel(delay_profile("tdl-c300"), 300, kSearchRate, seed);
     received_.assign(5000, 0);
     channel.apply(0, slot, received_);
     add_noise(6, seed);
@@ -162,7 +163,7 @@ TEST_F(CellSearchTest, WorksAtRatesThatAreNoMultipleOfTheSpacing) {
   const Samples slot = transmit(cell_, kSmallCellRate, 500us);
   for (const double rate : {10e6, 12.5e6, 20e6, 11702857.14, 13333333.0}) {
     Samples resampled(kLength);
-    add_through({.rate_ratio = rate / kRate}, slot, rate, resampled);
+    add_through({.rate_ratio = rate / kSearchRate}, slot, rate, resampled);
     const std::vector<SsbReport> reports = search_all(resampled, {rate, {target_of(cell_)}});
     ASSERT_EQ(reports.size(), 1U) << rate;
     EXPECT_NEAR(reports[0].position, pss_position(cell_, rate), 0.2);
@@ -174,7 +175,7 @@ TEST_F(CellSearchTest, TheWholeBandSearchNeedsNoCentreOrSpacing) {
   received_.resize(6000);
   add_cell(cell_, {.cfo_hz = -1234567});
   add_noise(10);
-  const std::vector<SsbReport> reports = search_all(received_, {kRate, whole_band_targets(kRate, kAllScs)});
+  const std::vector<SsbReport> reports = search_all(received_, {kSearchRate, whole_band_targets(kSearchRate, kAllScs)});
   ASSERT_EQ(reports.size(), 1U);
   EXPECT_EQ(reports[0].scs, Scs::k30kHz);
   EXPECT_NEAR(reports[0].offset_hz, target_of(cell_).offset_hz - 1234567, 400);

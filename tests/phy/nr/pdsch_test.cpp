@@ -8,8 +8,8 @@
 namespace nrphy {
 namespace {
 
-constexpr Slot kSlot{Scs::k30kHz, 7};
-constexpr int kRbs = 40;
+constexpr Slot kDataSlot{Scs::k30kHz, 7};
+constexpr int kGridRbs = 40;
 
 /// The physical resource block of each virtual one, by the formulas of TS 38.211 7.3.1.6.
 std::vector<int> plain_interleaver(int start, int size, int bundle_size) {
@@ -44,7 +44,7 @@ ResourceGrid plain_grid(const Pdsch& pdsch, const Bytes& block) {
   const Extent part = pdsch.bandwidth_part;
   const std::vector<int> physical = plain_interleaver(part.first - pdsch.dmrs.origin, part.count,
                                                       pdsch.interleaver_bundle > 0 ? pdsch.interleaver_bundle : 9999);
-  ResourceGrid grid(kSymbolsPerSlot, kRbs * kSubcarriersPerRb);
+  ResourceGrid grid(kSymbolsPerSlot, kGridRbs * kSubcarriersPerRb);
   std::size_t next = 0;
   for (int l = pdsch.symbols.first; l < pdsch.symbols.end(); ++l) {
     const std::int64_t id = pdsch.dmrs.id;
@@ -77,7 +77,7 @@ class PdschTest : public testing::Test {
 
   Pdsch random_pdsch() {
     for (;;) {
-      const GrantContext context{.bandwidth_part = part_of(kRbs, 5),
+      const GrantContext context{.bandwidth_part = part_of(kGridRbs, 5),
                                  .time_allocations = default_time_allocations(3),
                                  .type_a_position = 3,
                                  .additional_positions = below(4),
@@ -92,14 +92,14 @@ class PdschTest : public testing::Test {
       pdsch.dmrs.scid = below(2);
       pdsch.dmrs.cdm_groups -= pdsch.dmrs.cdm_groups == 2 ? below(2) : 0;
       if (below(2) == 0) pdsch.reserved = {mask_of({below(2) == 0 ? 2 : 8, 4}), {below(20), 21}};
-      if (pdsch.problem(kRbs) == nullptr && 8.0 * pdsch.format.bytes + 24 < 0.85 * pdsch.sent_bits()) return pdsch;
+      if (pdsch.problem(kGridRbs) == nullptr && 8.0 * pdsch.format.bytes + 24 < 0.85 * pdsch.sent_bits()) return pdsch;
     }
   }
 
   Bytes send(const Pdsch& pdsch) {
     Bytes block = random_bytes(pdsch.format.bytes, random_);
     grid_.clear();
-    transmitter_.write(pdsch, block, kSlot, grid_);
+    transmitter_.write(pdsch, block, kDataSlot, grid_);
     return block;
   }
 
@@ -110,19 +110,19 @@ class PdschTest : public testing::Test {
     }
     add_noise(grid_, snr_db, random_());
     soft_.clear();
-    return receiver_.receive(pdsch, grid_, kSlot, soft_, phase_jumps);
+    return receiver_.receive(pdsch, grid_, kDataSlot, soft_, phase_jumps);
   }
 
   static Pdsch whole_slot(int mcs) {
-    const GrantContext context{.bandwidth_part = {0, kRbs}, .time_allocations = default_time_allocations(2)};
-    return granted_pdsch({.riv = riv_of({0, kRbs}, kRbs), .mcs = mcs}, 1, RntiKind::kCell, context).value();
+    const GrantContext context{.bandwidth_part = {0, kGridRbs}, .time_allocations = default_time_allocations(2)};
+    return granted_pdsch({.riv = riv_of({0, kGridRbs}, kGridRbs), .mcs = mcs}, 1, RntiKind::kCell, context).value();
   }
 
   std::mt19937 random_{1};
-  ResourceGrid grid_{kSymbolsPerSlot, kRbs* kSubcarriersPerRb};
-  PdschTransmitter transmitter_{kRbs};
-  PdschReceiver receiver_{kRbs};
-  SoftBuffer soft_{largest_block_bytes(kRbs)};
+  ResourceGrid grid_{kSymbolsPerSlot, kGridRbs* kSubcarriersPerRb};
+  PdschTransmitter transmitter_{kGridRbs};
+  PdschReceiver receiver_{kGridRbs};
+  SoftBuffer soft_{largest_block_bytes(kGridRbs)};
 };
 
 TEST_F(PdschTest, ElementsAreThoseOfTheStandardsFormulas) {

@@ -66,6 +66,16 @@ TEST(PbchLayouts, AreAsTabulatedAndNothingOverlapsInAnyCell) {
   }
 }
 
+std::pair<std::string, std::vector<Llr>> descrambled(const std::string& bits, const std::string& scrambling) {
+  std::string word;
+  std::vector<Llr> llrs;
+  for (std::size_t i = 0; i < bits.size(); ++i) {
+    word += bits[i] == scrambling[i] ? '0' : '1';
+    llrs.push_back(word.back() == '0' ? 16 : -16);
+  }
+  return {word, llrs};
+}
+
 TEST(PbchLayouts, CarryTheEncodersOwnOutputUnderBothPrefixes) {
   std::mt19937 random(1);
   for (const SsbLayout& layout : std::span(kSsbLayouts).subspan(1)) {
@@ -86,13 +96,7 @@ TEST(PbchLayouts, CarryTheEncodersOwnOutputUnderBothPrefixes) {
       layout.for_each_element(
           {500}, [&](int l, int k, bool is_pilot) { bits[is_pilot ? 1 : 0] += sign_bits(received.read(l)[k]); });
       EXPECT_EQ(bits[1], plain::gold(2048 * 4 * 126 + 64 * 4, 2 * layout.pilots()));
-      const std::string scrambling = plain::gold(500, 4 * n).substr(3 * n);
-      std::string word;
-      std::vector<Llr> llrs;
-      for (int i = 0; i < n; ++i) {
-        word += bits[0][i] == scrambling[i] ? '0' : '1';
-        llrs.push_back(word.back() == '0' ? 16 : -16);
-      }
+      const auto [word, llrs] = descrambled(bits[0], plain::gold(500, 4 * n).substr(3 * n));
       const std::string message =
           payload + plain::crc(payload, payload_bits == 32 ? std::vector{24, 23, 21, 20, 17, 15, 13, 12, 8, 4, 2, 1, 0}
                                                            : std::vector{16, 12, 5, 0});

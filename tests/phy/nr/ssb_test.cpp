@@ -15,12 +15,12 @@ namespace {
 
 constexpr int kPbchBits = 864;
 
-const SyncFamily family;
+const SyncFamily standard_family;
 
 TEST(SyncSequences, EqualTheStandardsForAllCells) {
   for (int pci = 0; pci < Pci::kCount; ++pci) {
-    ASSERT_TRUE(std::ranges::equal(family.pss(pci % 3), plain::pss(pci))) << pci;
-    ASSERT_TRUE(std::ranges::equal(family.sss({pci}), plain::sss(pci))) << pci;
+    ASSERT_TRUE(std::ranges::equal(standard_family.pss(pci % 3), plain::pss(pci))) << pci;
+    ASSERT_TRUE(std::ranges::equal(standard_family.sss({pci}), plain::sss(pci))) << pci;
   }
 }
 
@@ -29,7 +29,7 @@ TEST(SyncSequences, TheHadamardDetectorEqualsDirectCorrelation) {
   WhiteNoise{}.add(0, received);
   for (int pci = 0; pci < Pci::kCount; ++pci) {
     std::array<Sample, Pci::kCount> correlations{};
-    family.correlate_sss(received, pci % 3, correlations);
+    standard_family.correlate_sss(received, pci % 3, correlations);
     const std::vector<int> sss = plain::sss(pci);
     Sample direct;
     for (int n = 0; n < kSyncLength; ++n) direct += received[n] * static_cast<float>(sss[n]);

@@ -10,26 +10,26 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr double kRate = kSmallCellRate.value();
+constexpr double kUeRate = kSmallCellRate.value();
 
 class UeTest : public testing::Test {
  protected:
   /// Where the cell is and nowhere else, with a narrow tolerance that keeps the test quick.
   UeConfig config() const {
-    return {.search = {kRate, {target_at(cell_.ssb.location.frequency, Scs::k30kHz, cell_.carrier.centre, 3)}}};
+    return {.search = {kUeRate, {target_at(cell_.ssb.location.frequency, Scs::k30kHz, cell_.carrier.centre, 3)}}};
   }
 
   void add_cell(const CellPlan& plan, Duration start, Duration length, const Path& path = {},
                 std::int64_t first_slot = 0) {
     const Samples sent = transmit(plan, kSmallCellRate, length, first_slot);
-    const std::size_t first = samples_in(start, kRate);
+    const std::size_t first = samples_in(start, kUeRate);
     air_.resize(std::max(air_.size(), first + sent.size()));
-    add_through(path, sent, kRate, std::span(air_).subspan(first, sent.size()));
+    add_through(path, sent, kUeRate, std::span(air_).subspan(first, sent.size()));
   }
 
   /// The samples from `lost.first` up to `lost.second` never arrive.
   void listen(const UeConfig& config, std::pair<SampleTime, SampleTime> lost = {}) {
-    WhiteNoise{noise_power_for(cell_, kRate, 5)}.add(0, air_);
+    WhiteNoise{noise_power_for(cell_, kUeRate, 5)}.add(0, air_);
     Ue ue(config, [&](const UeEvent& event) { events_.push_back(event); });
     constexpr SampleTime kBlock = 5760;
     for (SampleTime time = 0; time + kBlock <= std::ssize(air_); time += kBlock) {
@@ -58,7 +58,7 @@ TEST_F(UeTest, FollowsEveryBlockThroughClockDriftAndAFrequencyRamp) {
   add_cell(plan_cell(settings), 0ms, 400ms, {.rate_ratio = 1 + 30e-6}, 1010 * 20);
   constexpr double kHertzPerSecond = 60e3;
   for (std::size_t n = 0; n < air_.size(); ++n)
-    air_[n] *= phasor(kHertzPerSecond / 2 * std::pow(static_cast<double>(n) / kRate, 2));
+    air_[n] *= phasor(kHertzPerSecond / 2 * std::pow(static_cast<double>(n) / kUeRate, 2));
   listen(config());
 
   const std::vector<SsbReport> ssbs = events<SsbReport>();
@@ -67,7 +67,8 @@ TEST_F(UeTest, FollowsEveryBlockThroughClockDriftAndAFrequencyRamp) {
   ASSERT_EQ(ssbs.size(), 60U);
   EXPECT_EQ(ssbs.back().occasion, (SsbOccasion{24, 0, 7}));
   EXPECT_NEAR(ssbs.back().clock_ppm.value(), 30, 0.5);
-  EXPECT_NEAR(ssbs.back().offset_hz - target_of(cell_).offset_hz, kHertzPerSecond * ssbs.back().position / kRate, 300);
+  EXPECT_NEAR(ssbs.back().offset_hz - target_of(cell_).offset_hz, kHertzPerSecond * ssbs.back().position / kUeRate,
+              300);
 }
 
 TEST_F(UeTest, KeepsACellWithTheLongestPeriod) {
@@ -91,7 +92,7 @@ TEST_F(UeTest, SearchesAgainWhenTheCellIsLost) {
 
 TEST_F(UeTest, KeepsItsCellAcrossLostSamples) {
   add_cell(cell_, 0ms, 110ms);
-  listen(config(), {samples_in(30ms, kRate), samples_in(75ms, kRate)});
+  listen(config(), {samples_in(30ms, kUeRate), samples_in(75ms, kUeRate)});
   std::vector<int> frames;
   for (const SsbReport& ssb : events<SsbReport>()) frames.push_back(ssb.occasion.sfn);
   EXPECT_THAT(frames, testing::ElementsAre(0, 2, 8, 10));
@@ -126,12 +127,12 @@ TEST_F(UeTest, TakesTurnsOverMoreFrequenciesThanItCanSearchAtOnce) {
 }
 
 TEST_F(UeTest, ReportsEachSecondOfFruitlessSearching) {
-  air_.resize(samples_in(1010ms, kRate));
+  air_.resize(samples_in(1010ms, kUeRate));
   listen(config());
   ASSERT_EQ(events_.size(), 1U);
   const SearchProgress progress = events<StillSearching>().at(0).progress;
   EXPECT_EQ(progress.stage(), SearchProgress::Stage::kNoPss);
-  EXPECT_NEAR(progress.level_dbfs(), power_to_db(noise_power_for(cell_, kRate, 5)), 0.1);
+  EXPECT_NEAR(progress.level_dbfs(), power_to_db(noise_power_for(cell_, kUeRate, 5)), 0.1);
 }
 
 }  // namespace
