@@ -14,7 +14,7 @@ namespace {
 
 using std::chrono::milliseconds;
 
-enum class Role { kGnb, kUe };
+enum class Role { kGnb, kUe, kBroadcastTx, kBroadcastRx };
 
 std::string as_text(Text text) { return text; }
 
@@ -25,8 +25,7 @@ std::string ungrouped(std::string text) {
 }
 
 std::vector<int> core_list(Text text) {
-  std::vector<int> cores;
-  for (Text core : split(text, ", ")) cores.push_back(integer(0, CPU_SETSIZE - 1)(core));
+  std::vector<int> cores = list_of(integer(0, CPU_SETSIZE - 1))(text);
   if (cores.empty() || cores.size() > 2)
     throw InputError("list the PHY thread's core and the radio thread's, such as [2, 3], or one for both");
   return cores;
@@ -123,13 +122,18 @@ struct Values {
   UeRole ue;
 };
 
-Values read_values(Reader& reader) {
+/// The keys of every role.
+Values read_common_values(Reader& reader) {
   Values values;
-  values.role = reader.get("role", choice<Role>({{"gnb", Role::kGnb}, {"ue", Role::kUe}}));
+  values.role = reader.get("role", named<Role>(Config::kRoleNames));
   reader.read("runtime_dir", values.config.runtime_dir, as_text);
   values.config.radio = read_radio(reader);
-  reader.read("radio.backoff", values.gnb.backoff_db, between(parse_decibels, 0.0, 60.0, "0dB to 60dB"));
   values.config.realtime = read_realtime(reader);
+  return values;
+}
+
+void read_nr_values(Reader& reader, Values& values) {
+  reader.read("radio.backoff", values.gnb.backoff_db, backoff);
   values.gnb.mac_lead = reader.get("mac.lead", lead).value_or(values.config.realtime.lead);
   reader.read("mac.when_absent", values.gnb.mutes_without_mac, choice<bool>({{"ssb", false}, {"mute", true}}));
   reader.read("cell.pci", values.ue.pci, [](Text text) { return Pci{integer(0, Pci::kCount - 1)(text)}; });
@@ -141,7 +145,20 @@ Values read_values(Reader& reader) {
   reader.read("search.parallel", values.ue.parallel, integer(1, 1000));
   reader.read("search.continuous", values.ue.keep_searching, parse_boolean);
   reader.read("search.foresee", values.ue.foresees, parse_boolean);
-  return values;
+}
+
+void read_broadcast_role(Reader& reader, bool transmits, Config& config) {
+  const BroadcastRoles roles = read_broadcast(reader, config.notes);
+  if (roles.rx.channel.frequency == 0_Hz && !reader.has_problem("broadcast.frequency"))
+    reader.add_problem("broadcast.frequency", "it is missing. Give the channel's centre, such as 700MHz");
+  if (transmits && roles.tx.gateway.periods.empty() && !reader.has_problems())
+    reader.add_problem("broadcast.services", "a transmitter needs at least one");
+  transmits ? config.role = roles.tx : config.role = roles.rx;
+
+  const double least = std::max(broadcast::kLowestSampleRate.value(),
+                                transmits ? config.occupied().value() / broadcast::kLargestOccupancy : 0);
+  if (config.device_rate().value() < least || config.device_rate() > broadcast::kHighestSampleRate)
+    reader.add_problem("radio.sample_rate", fmt::format("these frames need {:.4g} to 125 Msps", least / 1e6));
 }
 
 void report(const Findings& findings, Reader& reader, Config& config) {
@@ -176,13 +193,46 @@ const Carrier& Config::carrier() const {
   return gnb != nullptr ? gnb->cell.carrier : std::get<UeRole>(role).plan.carrier;
 }
 
-std::vector<Hertz> Config::usual_rates() const { return usual_sample_rates(carrier(), ssb_scs_of(*this)); }
+const BroadcastChannel* Config::broadcast_channel() const {
+  if (const auto* const tx = std::get_if<BroadcastTxRole>(&role)) return &tx->channel;
+  const auto* const rx = std::get_if<BroadcastRxRole>(&role);
+  return rx != nullptr ? &rx->channel : nullptr;
+}
 
-Hertz Config::phy_rate(Hertz device_rate) const { return phy_sample_rate(carrier(), ssb_scs_of(*this), device_rate); }
+Hertz Config::centre() const {
+  return broadcast_channel() != nullptr ? broadcast_channel()->frequency : carrier().centre;
+}
+
+Hertz Config::occupied() const {
+  return broadcast_channel() != nullptr ? broadcast_channel()->occupied : carrier().occupied();
+}
+
+std::vector<Hertz> Config::usual_rates() const {
+  return broadcast_channel() != nullptr ? broadcast_channel()->usual_rates()
+                                        : usual_sample_rates(carrier(), ssb_scs_of(*this));
+}
+
+Hertz Config::phy_rate(Hertz device_rate) const {
+  return broadcast_channel() != nullptr ? device_rate : phy_sample_rate(carrier(), ssb_scs_of(*this), device_rate);
+}
+
+int Config::slot_length(Hertz phy_rate) const {
+  return broadcast_channel() != nullptr ? static_cast<int>(phy_rate / 1_kHz)
+                                        : SymbolTiming(carrier().scs, phy_rate).slot_length();
+}
 
 Config read_config(Document document) {
   Reader reader(std::move(document));
-  Values values = read_values(reader);
+  Values values = read_common_values(reader);
+  if (!values.role && !reader.has_problem("role"))
+    reader.add_problem("role", "it is missing. Use gnb, ue, broadcast-tx or broadcast-rx");
+  if (values.role ? values.role >= Role::kBroadcastTx : !reader.names_under("broadcast.").empty()) {
+    read_broadcast_role(reader, values.role == Role::kBroadcastTx, values.config);
+    reader.finish();
+    return values.config;
+  }
+
+  read_nr_values(reader, values);
   Findings findings;
   if (values.role == Role::kUe) {
     values.ue.plan = plan_search(values.cell, findings).value_or(SearchPlan{});
@@ -191,7 +241,7 @@ Config read_config(Document document) {
     values.gnb.cell = plan_cell(values.cell, findings).value_or(CellPlan{});
     values.config.role = values.gnb;
   }
-  if (!values.role && !reader.has_problem("role")) reader.add_problem("role", "it is missing. Use gnb or ue");
+
   if (values.role == Role::kGnb && !values.ue.pci && !reader.has_problem("cell.pci")) {
     reader.add_problem("cell.pci", fmt::format("a gNB needs a cell id. Use 0 to {}", Pci::kCount - 1));
   }
@@ -201,7 +251,8 @@ Config read_config(Document document) {
 }
 
 Methods read_receiver_config(Reader& reader) {
-  Values values = read_values(reader);
+  Values values = read_common_values(reader);
+  read_nr_values(reader, values);
   reader.finish();
   return std::move(values.cell.methods);
 }
@@ -209,6 +260,14 @@ Methods read_receiver_config(Reader& reader) {
 Methods read_receiver_config(Document document) {
   Reader reader(std::move(document));
   return read_receiver_config(reader);
+}
+
+BroadcastRxRole read_broadcast_receiver(Document document) {
+  Reader reader(std::move(document));
+  Values values = read_common_values(reader);
+  BroadcastRoles roles = read_broadcast(reader, values.config.notes);
+  reader.finish();
+  return std::move(roles.rx);
 }
 
 Document document_of(const std::filesystem::path& path, const std::vector<std::string>& overrides) {

@@ -6,6 +6,7 @@
 #include <variant>
 #include <vector>
 
+#include "config/broadcast_config.hpp"
 #include "config/reader.hpp"
 #include "phy/realtime/runtime.hpp"
 #include "phy/roles/gnb.hpp"
@@ -41,21 +42,31 @@ struct UeRole {
 
 /// A validated configuration, with everything derived that does not depend on the device.
 struct Config {
-  std::variant<GnbRole, UeRole> role;
+  std::variant<GnbRole, UeRole, BroadcastTxRole, BroadcastRxRole> role;
   RadioConfig radio;
   RealtimeConfig realtime;
   std::filesystem::path runtime_dir;
   /// What works but is unusual, each with its place in the file.
   std::vector<std::string> notes;
 
-  std::string_view role_name() const { return std::holds_alternative<GnbRole>(role) ? "gnb" : "ue"; }
+  static constexpr std::array<std::string_view, 4> kRoleNames = {"gnb", "ue", "broadcast-tx", "broadcast-rx"};
+  std::string_view role_name() const { return kRoleNames[role.index()]; }
+
+  /// Of a gNB or a UE.
   const Carrier& carrier() const;
+  /// Of the other roles, or null.
+  const BroadcastChannel* broadcast_channel() const;
+
+  Hertz centre() const;
+  Hertz occupied() const;
 
   /// The usual rates that fit the carrier, rising.
   std::vector<Hertz> usual_rates() const;
   /// The configured rate, or the lowest usual one. A device that cannot do the latter may choose another.
   Hertz device_rate() const { return radio.sample_rate.value_or(usual_rates().front()); }
   Hertz phy_rate(Hertz device_rate) const;
+  /// The broadcast roles work a millisecond at a time.
+  int slot_length(Hertz phy_rate) const;
 };
 
 /// Throws one ConfigError that lists every problem.
@@ -66,6 +77,9 @@ Methods read_receiver_config(Document document);
 
 /// The same, for a caller who has read further keys of its own.
 Methods read_receiver_config(Reader& reader);
+
+/// The keys of a broadcast receiver. It checks the others, but the role and the frequency may be absent.
+BroadcastRxRole read_broadcast_receiver(Document document);
 
 /// A file, if there is one, with "dotted.key=value" overrides on top.
 Document document_of(const std::filesystem::path& path, const std::vector<std::string>& overrides);

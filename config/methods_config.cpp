@@ -24,11 +24,7 @@ auto three_in_base(int base, std::string_view example) {
   };
 }
 
-std::vector<int> shift_list(Text text) {
-  std::vector<int> shifts;
-  for (Text word : split(text, ", ")) shifts.push_back(integer(1 - kSyncLength, kSyncLength - 1)(word));
-  return shifts;
-}
+std::vector<int> shift_list(Text text) { return list_of(integer(1 - kSyncLength, kSyncLength - 1))(text); }
 
 SyncDesign read_sync(Reader& reader, std::optional<Pci> pci) {
   SyncDesign sync = reader.get("cell.sync.family", sync_design_named).value_or(SyncDesign{});

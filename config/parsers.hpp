@@ -43,4 +43,23 @@ auto choice(std::vector<std::pair<std::string, T>> choices) {
   };
 }
 
+/// For an enumeration whose values count up through `names`.
+template <typename T>
+auto named(std::span<const std::string_view> names) {
+  std::vector<std::pair<std::string, T>> choices;
+  for (const std::string_view name : names) choices.emplace_back(name, static_cast<T>(choices.size()));
+  return choice(choices);
+}
+
+template <typename Parse>
+auto list_of(Parse parse) {
+  return [=](Text text) {
+    std::vector<decltype(parse(text))> values;
+    for (Text item : split(text, ", ")) values.push_back(parse(item));
+    return values;
+  };
+}
+
+inline double backoff(Text text) { return between(parse_decibels, 0.0, 60.0, "0dB to 60dB")(text); }
+
 }  // namespace nrphy

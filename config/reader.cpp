@@ -55,6 +55,11 @@ void Reader::alternatives(const std::string& usual, const std::string& other) {
 std::string Reader::located(const std::string& key, const std::string& message) const {
   const Entry* const entry = blamed_for(key);
   std::string place = document_.name;
+  // A section is placed where it begins.
+  const auto inner =
+      std::ranges::find_if(document_.entries, [&](const Entry& each) { return each.key.starts_with(key + "."); });
+  if (inner != document_.entries.end() && !inner->is_override())
+    place = fmt::format("{}:{}", document_.name, inner->line);
   if (entry != nullptr) place = entry->is_override() ? "--set" : fmt::format("{}:{}", document_.name, entry->line);
   const std::string& name = entry != nullptr ? entry->key : key;
   const std::string quoted_name = in_quotes(name);
@@ -67,6 +72,19 @@ void Reader::add_problem(const std::string& key, const std::string& message) {
   troubled_.insert(key);
   problems_.push_back({entry != nullptr && !entry->is_override() ? entry->line : std::numeric_limits<int>::max(),
                        located(key, message)});
+}
+
+std::vector<std::string> Reader::names_under(const std::string& prefix) {
+  known_.push_back(prefix + "NAME");
+  std::vector<std::string> keys;
+  keys.reserve(document_.entries.size());
+  for (const Entry& entry : document_.entries) keys.push_back(entry.key);
+  return names_below(prefix, keys);
+}
+
+void Reader::reject_section(const std::string& key, const std::string& message) {
+  add_problem(key, message);
+  std::erase_if(document_.entries, [&](const Entry& entry) { return (entry.key + ".").starts_with(key + "."); });
 }
 
 std::string Reader::unknown_key_message(const std::string& key) const {

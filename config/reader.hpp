@@ -43,6 +43,12 @@ class Reader {
 
   void add_problem(const std::string& key, const std::string& message);
   bool has_problem(const std::string& key) const { return troubled_.contains(key); }
+  bool has_problems() const noexcept { return !problems_.empty(); }
+
+  /// For a section whose names the user chooses: those that the document has after `prefix`, which ends in a dot.
+  std::vector<std::string> names_under(const std::string& prefix);
+  /// One problem for a whole section.
+  void reject_section(const std::string& key, const std::string& message);
 
   /// "gnb.yaml:9: cell.coreset0: message."
   std::string located(const std::string& key, const std::string& message) const;

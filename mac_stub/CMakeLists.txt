@@ -2,4 +2,6 @@ nrphy_library(nrphy_scheduler
   SOURCES assignment.cpp pdus.cpp scheduler.cpp sib1_schedule.cpp traffic.cpp
   PUBLIC nrphy_nr nrphy_mac_headers)
 
-nrphy_library(nrphy_stub SOURCES stub.cpp PUBLIC nrphy_scheduler nrphy-mac)
+nrphy_library(nrphy_endpoints SOURCES endpoints.cpp PUBLIC nrphy_broadcast)
+
+nrphy_library(nrphy_stub SOURCES broadcast_stub.cpp stub.cpp PUBLIC nrphy_endpoints nrphy_scheduler nrphy-mac)

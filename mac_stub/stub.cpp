@@ -44,6 +44,7 @@ void Stub::handle(const nrphy_mac_message& message) {
 
 void Stub::start(const nrphy_mac_param_response& parameters) {
   role_ = static_cast<nrphy_mac_role>(parameters.role);
+  if (has_broadcast_role()) return;
   scs_ = scs_of(parameters);
   methods_ = methods_of(parameters);
   if (role_ == NRPHY_MAC_GNB) {

@@ -38,6 +38,8 @@ class Stub {
 
   /// Of the last PHY, once it has said.
   std::optional<nrphy_mac_role> role() const noexcept { return role_; }
+  /// Those are left to a BroadcastStub.
+  bool has_broadcast_role() const noexcept { return role_ >= NRPHY_MAC_BROADCAST_TX; }
   const StubCounts& counts() const noexcept { return counts_; }
   /// The cause of the last ERROR indication.
   const std::string& last_error() const noexcept { return last_error_; }

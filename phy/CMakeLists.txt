@@ -40,15 +40,26 @@ nrphy_library(nrphy_nr
     nr/ssb/sync_design.cpp nr/ssb/sync_family.cpp nr/ssb/sync_figures.cpp
   PUBLIC nrphy_coding)
 
+nrphy_library(nrphy_broadcast
+  SOURCES
+    broadcast/block_code.cpp broadcast/comb_filter.cpp broadcast/control_data.cpp broadcast/demodulator.cpp
+    broadcast/echo_profile.cpp broadcast/frame_tracker.cpp broadcast/gateway.cpp broadcast/head.cpp
+    broadcast/head_reader.cpp broadcast/layout.cpp broadcast/layout_check.cpp broadcast/packets.cpp
+    broadcast/partition_reader.cpp broadcast/payload_reader.cpp broadcast/planner.cpp broadcast/preamble_search.cpp
+    broadcast/receiver.cpp broadcast/selector.cpp broadcast/service_reader.cpp broadcast/service_writer.cpp
+    broadcast/speed_meter.cpp broadcast/stripe_map.cpp broadcast/synthesizer.cpp broadcast/time_sharing.cpp
+    broadcast/transmitter.cpp
+  PUBLIC nrphy_coding)
+
 add_subdirectory(mac_link)
 
 nrphy_library(nrphy_roles SOURCES roles/gnb.cpp roles/ue.cpp PUBLIC nrphy_nr)
 
 nrphy_library(nrphy_links
   SOURCES
-    roles/link/gnb_link.cpp roles/link/gnb_messages.cpp roles/link/role_link.cpp roles/link/ue_link.cpp
-    roles/link/wire.cpp
-  PUBLIC nrphy_roles nrphy_mac_server)
+    roles/link/broadcast_rx_link.cpp roles/link/broadcast_tx_link.cpp roles/link/gnb_link.cpp
+    roles/link/gnb_messages.cpp roles/link/role_link.cpp roles/link/ue_link.cpp roles/link/wire.cpp
+  PUBLIC nrphy_roles nrphy_broadcast nrphy_mac_server)
 
 # Lock-free pieces that need no DPDK, and then those that do.
 nrphy_library(nrphy_lockfree SOURCES realtime/doorbell.cpp realtime/statistics.cpp PUBLIC nrphy_dsp Threads::Threads)
@@ -60,6 +71,7 @@ if(NRPHY_FUZZ)
     target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
   endforeach()
   set_source_files_properties(
+    broadcast/control_data.cpp broadcast/layout.cpp broadcast/layout_check.cpp broadcast/packets.cpp
     coding/transport_format.cpp nr/downlink/downlink_monitor.cpp nr/pdcch/coreset.cpp nr/pdcch/search_space.cpp
     nr/pdsch/grant.cpp nr/pdsch/pdsch.cpp nr/sib1/sib1_decoder.cpp
     PROPERTIES COMPILE_OPTIONS -fsanitize=fuzzer-no-link)

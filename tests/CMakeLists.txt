@@ -7,7 +7,7 @@ add_compile_options(-O1)
 
 nrphy_library(test_support
   SOURCES support/main.cpp support/plain_ldpc.cpp support/plain_nr.cpp support/signals.cpp
-  PUBLIC nrphy_config nrphy_files nrphy_links nrphy_scheduler GTest::gmock rapidcheck)
+  PUBLIC nrphy_broadcast_air nrphy_files nrphy_links nrphy_scheduler GTest::gmock rapidcheck)
 target_compile_definitions(test_support PUBLIC NRPHY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 function(nrphy_tests name label)
@@ -23,6 +23,11 @@ nrphy_tests(unit_tests unit SOURCES
   config/config_test.cpp
   config/document_test.cpp
   mac_stub/scheduler_test.cpp
+  phy/broadcast/format_test.cpp
+  phy/broadcast/layout_test.cpp
+  phy/broadcast/loopback_test.cpp
+  phy/broadcast/packets_test.cpp
+  phy/broadcast/selector_test.cpp
   phy/coding/crc_test.cpp
   phy/coding/ldpc_test.cpp
   phy/coding/polar_test.cpp
@@ -40,6 +45,7 @@ nrphy_tests(unit_tests unit SOURCES
   phy/nr/sib1_test.cpp
   phy/nr/ssb_test.cpp
   phy/nr/sync_family_test.cpp
+  phy/roles/broadcast_link_test.cpp
   phy/roles/gnb_link_test.cpp
   phy/roles/gnb_test.cpp
   phy/roles/ue_link_test.cpp
@@ -65,8 +71,8 @@ target_link_libraries(realtime_guard PRIVATE ${CMAKE_DL_LIBS})
 
 nrphy_tests(system_tests system
   SOURCES
-    system/daemon_test.cpp system/mac_test.cpp system/methods_test.cpp system/sensitivity_test.cpp
-    system/tools_test.cpp support/process.cpp
+    system/broadcast_radio_test.cpp system/broadcast_tools_test.cpp system/daemon_test.cpp system/mac_test.cpp
+    system/methods_test.cpp system/sensitivity_test.cpp system/tools_test.cpp support/process.cpp
   LIBRARIES nrphy-mac nlohmann_json::nlohmann_json
   HEADERS <nlohmann/json.hpp>)
 target_compile_definitions(system_tests PRIVATE NRPHY_REALTIME_GUARD="$<TARGET_FILE:realtime_guard>")
@@ -77,7 +83,7 @@ foreach(target conformance_tests system_tests)
 endforeach()
 
 if(NRPHY_FUZZ)
-  foreach(name mac_link sib1)
+  foreach(name control_data mac_link sib1)
     add_executable(${name}_fuzzer fuzz/${name}_fuzzer.cpp)
     target_link_libraries(${name}_fuzzer PRIVATE nrphy_links nrphy_scheduler)
     target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)

@@ -21,6 +21,7 @@ constexpr DelayProfile kProfiles[] = {
     {"tdl-c300",
      {0, 65, 70, 190, 195, 200, 240, 325, 520, 1045, 1510, 2595},
      {-6.9, 0, -7.7, -2.5, -2.4, -9.9, -8.0, -6.6, -7.1, -13.0, -14.2, -16.0}},
+    six_taps(44e-6),
 };
 
 /// The fastest ray turns by at most 1/500 of a turn in a stretch, which keeps the steps 50 dB down.
@@ -41,12 +42,25 @@ const DelayProfile& delay_profile(std::string_view name) {
   throw InputError(in_quotes(name) + " is not a fading profile; use " + one_of(names));
 }
 
-FadingChannel::FadingChannel(const DelayProfile& profile, double doppler_hz, double sample_rate, std::uint64_t seed)
-    : stretch_(stretch_for(doppler_hz, sample_rate)),
-      paths_(DelayProfile::kPaths),
-      taps_(2 * kLookahead + 1 + static_cast<std::size_t>(profile.delays_ns.back() * 1e-9 * sample_rate)) {
+double Doppler::at(double seconds) const noexcept {
+  const double share = trip_seconds > 0 ? std::clamp((seconds - trip_start) / trip_seconds, 0.0, 1.0) : 0;
+  return hz + (peak_hz - hz) * (1 - std::cos(kTwoPi * share)) / 2;
+}
+
+double Doppler::turns_until(double seconds) const noexcept {
+  const double share = trip_seconds > 0 ? std::clamp((seconds - trip_start) / trip_seconds, 0.0, 1.0) : 0;
+  return hz * seconds + (peak_hz - hz) * trip_seconds * (share - std::sin(kTwoPi * share) / kTwoPi) / 2;
+}
+
+FadingChannel::FadingChannel(const DelayProfile& profile, Doppler doppler, double sample_rate, std::uint64_t seed)
+    : doppler_(doppler),
+      sample_rate_(sample_rate),
+      is_sparse_(profile.is_sparse),
+      stretch_(stretch_for(std::max(doppler.hz, doppler.peak_hz), sample_rate)),
+      paths_(profile.paths),
+      taps_(2 * kLookahead + 1 + static_cast<std::size_t>(profile.delays_ns[profile.paths - 1] * 1e-9 * sample_rate)) {
   double total_power = 0;
-  for (const double db : profile.powers_db) total_power += db_to_power(db);
+  for (const double db : std::span(profile.powers_db).first(profile.paths)) total_power += db_to_power(db);
 
   std::mt19937_64 random(seed);
   std::uniform_real_distribution<double> turn(0, 1);
@@ -54,11 +68,12 @@ FadingChannel::FadingChannel(const DelayProfile& profile, double doppler_hz, dou
     // One ray arrives from somewhere in each of kRays equal sectors.
     for (std::size_t r = 0; r < kRays; ++r) {
       const double angle = kTwoPi * (static_cast<double>(r) + turn(random)) / kRays;
-      const double frequency = doppler_hz * std::cos(angle) / sample_rate;
-      paths_[p].rays[r] = {frequency, turn(random), phasor(frequency * static_cast<double>(stretch_)), {}};
+      paths_[p].rays[r] = {std::cos(angle), turn(random), {}, {}};
     }
     const double amplitude = std::sqrt(db_to_power(profile.powers_db[p]) / total_power / kRays);
-    const double centre = static_cast<double>(history()) - profile.delays_ns[p] * 1e-9 * sample_rate;
+    double centre = static_cast<double>(history()) - profile.delays_ns[p] * 1e-9 * sample_rate;
+    paths_[p].strongest_tap = std::lround(centre);
+    if (is_sparse_) centre = std::round(centre);
     for (std::size_t k = 0; k < taps_.size(); ++k) {
       paths_[p].shape.emplace_back(amplitude * windowed_sinc(static_cast<double>(k) - centre, kLookahead));
     }
@@ -67,23 +82,33 @@ FadingChannel::FadingChannel(const DelayProfile& profile, double doppler_hz, dou
 
 void FadingChannel::apply(SampleTime time, std::span<const Sample> in, std::span<Sample> out) noexcept {
   SampleTime into_stretch = (time % stretch_ + stretch_) % stretch_;
-  const double middle = static_cast<double>(time - into_stretch) + static_cast<double>(stretch_) / 2;
+  const double stretch_seconds = static_cast<double>(stretch_) / sample_rate_;
+  const double middle = static_cast<double>(time - into_stretch) / sample_rate_ + stretch_seconds / 2;
+  const double hz = doppler_.at(middle);
+  const double turns = doppler_.turns_until(middle);
   for (Path& path : paths_) {
-    for (Ray& ray : path.rays) ray.value = phasor(ray.phase + ray.frequency * middle);
+    for (Ray& ray : path.rays) {
+      ray.value = phasor(ray.phase + ray.share * turns);
+      if (hz != stepped_hz_) ray.step = phasor(ray.share * hz * stretch_seconds);
+    }
   }
+  stepped_hz_ = hz;
+
   for (std::size_t done = 0; done < out.size(); into_stretch = 0) {
-    std::fill(taps_.begin(), taps_.end(), Sample{});
+    const std::span<Sample> part = out.subspan(done, std::min<std::size_t>(stretch_ - into_stretch, out.size() - done));
+    std::ranges::fill(is_sparse_ ? part : taps_, Sample{});
     for (Path& path : paths_) {
       Sample gain;
       for (Ray& ray : path.rays) {
         gain += ray.value;
         ray.value *= ray.step;
       }
-      add_scaled(path.shape, gain, taps_);
+      is_sparse_
+          ? add_scaled(in.subspan(done + path.strongest_tap, part.size()), gain * path.shape[path.strongest_tap], part)
+          : add_scaled(path.shape, gain, taps_);
     }
-    const std::size_t count = std::min<std::size_t>(stretch_ - into_stretch, out.size() - done);
-    correlate(in.subspan(done), taps_, out.subspan(done, count));
-    done += count;
+    if (!is_sparse_) correlate(in.subspan(done), taps_, part);
+    done += part.size();
   }
 }
 

@@ -32,7 +32,11 @@ class SampleHistory {
     if (time >= start() && last <= end_ && place_of(time) + scratch.size() <= ring_.size())
       return std::span(ring_).subspan(place_of(time), scratch.size());
     std::ranges::fill(scratch, Sample{});
-    for (SampleTime t = std::max(time, start()); t < std::min(last, end_); ++t) scratch[t - time] = ring_[place_of(t)];
+    for (SampleTime t = std::max(time, start()); t < std::min(last, end_);) {
+      const auto count = std::min<SampleTime>(std::min(last, end_) - t, ring_.size() - place_of(t));
+      std::copy_n(&ring_[place_of(t)], count, &scratch[t - time]);
+      t += count;
+    }
     return scratch;
   }
 

@@ -90,6 +90,27 @@ double parse_decibels(std::string_view text) {
   return parse_quantity(text, "a level such as 12dB", {{"", 1}, {"db", 1}, {"dbfs", 1}}, 300);
 }
 
+double parse_speed(std::string_view text) {
+  const double kmh =
+      parse_quantity(text, "a speed such as 120km/h",
+                     {{"", 1}, {"km/h", 1}, {"kmh", 1}, {"kph", 1}, {"m/s", 3.6}, {"mph", 1.609344}}, 1e5);
+  if (kmh < 0) throw InputError(in_quotes(text) + " is negative, which a speed cannot be");
+  return kmh;
+}
+
+double parse_distance(std::string_view text) {
+  return parse_quantity(text, "a distance with its unit, such as 25km", {{"m", 1}, {"km", 1e3}}, 1e9);
+}
+
+double parse_bit_rate(std::string_view text) {
+  // clang-format off
+  return parse_quantity(text, "a bit rate such as 1.5Mbit/s", {
+      {"", 1}, {"bit/s", 1}, {"b/s", 1}, {"bps", 1},
+      {"k", 1e3}, {"kbit/s", 1e3}, {"kb/s", 1e3}, {"kbps", 1e3},
+      {"m", 1e6}, {"mbit/s", 1e6}, {"mb/s", 1e6}, {"mbps", 1e6}}, 1e12);
+  // clang-format on
+}
+
 double parse_number(std::string_view text) { return parse_quantity(text, "a number", {{"", 1}}, 1e300); }
 
 double parse_fraction(std::string_view text) {

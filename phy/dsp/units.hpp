@@ -55,6 +55,12 @@ Duration parse_duration(std::string_view text);
 double parse_decibels(std::string_view text);
 /// "20ppm", "20".
 double parse_ppm(std::string_view text);
+/// In km/h: "120km/h", "30 m/s", "70mph", "120".
+double parse_speed(std::string_view text);
+/// In metres: "25km", "800m".
+double parse_distance(std::string_view text);
+/// In bits a second: "1.5Mbit/s", "200kbps", "1.5M".
+double parse_bit_rate(std::string_view text);
 /// "0.99", "1e-3".
 double parse_number(std::string_view text);
 /// From 0 to 1: "0.25", "25%".

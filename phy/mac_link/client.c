@@ -174,16 +174,28 @@ union nrphy_mac_message* nrphy_mac_begin(struct nrphy_mac* mac, uint16_t type) {
   return mac->begun;
 }
 
+static uint8_t* take_payload(struct nrphy_mac* mac, uint32_t bytes) {
+  if (bytes > mac->requests.layout.payload_bytes - mac->payload_used) return failure(ENOSPC);
+  mac->payload_used += bytes;
+  return (uint8_t*)mac->begun + mac->requests.layout.message_bytes + (mac->payload_used - bytes);
+}
+
 uint8_t* nrphy_mac_add_block(struct nrphy_mac* mac, uint8_t pdsch_index, uint32_t bytes) {
   if (mac->begun == NULL || mac->begun->header.type != NRPHY_MAC_TX_DATA_REQUEST) return failure(EINVAL);
   struct nrphy_mac_tx_data_request* const request = &mac->begun->tx_data;
-  const uint32_t offset = mac->payload_used;
-  if (request->block_count >= NRPHY_MAC_MAX_PDSCHS || bytes > mac->requests.layout.payload_bytes - offset)
-    return failure(ENOSPC);
-  request->blocks[request->block_count++] =
-      (struct nrphy_mac_block){.offset = offset, .bytes = bytes, .pdsch_index = pdsch_index};
-  mac->payload_used += bytes;
-  return (uint8_t*)mac->begun + mac->requests.layout.message_bytes + offset;
+  const struct nrphy_mac_block block = {.offset = mac->payload_used, .bytes = bytes, .pdsch_index = pdsch_index};
+  uint8_t* const place = request->block_count < NRPHY_MAC_MAX_PDSCHS ? take_payload(mac, bytes) : failure(ENOSPC);
+  if (place != NULL) request->blocks[request->block_count++] = block;
+  return place;
+}
+
+uint8_t* nrphy_mac_add_packet(struct nrphy_mac* mac, uint16_t service, uint8_t type, uint16_t bytes) {
+  if (mac->begun == NULL || mac->begun->header.type != NRPHY_MAC_PACKETS_REQUEST) return failure(EINVAL);
+  struct nrphy_mac_packets* const request = &mac->begun->packets;
+  const struct nrphy_mac_packet packet = {.service = service, .bytes = bytes, .type = type};
+  uint8_t* const place = request->count < NRPHY_MAC_MAX_PACKETS ? take_payload(mac, bytes) : failure(ENOSPC);
+  if (place != NULL) request->packets[request->count++] = packet;
+  return place;
 }
 
 void nrphy_mac_send(struct nrphy_mac* mac) {

@@ -42,6 +42,8 @@ std::vector<double> rate_list(Text text) {
   return rates;
 }
 
+double doppler_of(Text text) { return within(parse_frequency(text), 0_Hz, 10_kHz, "0 to 10kHz").value(); }
+
 bool is_full_duplex(Text text) {
   if (text != "full" && text != "half") throw InputError(in_quotes(text) + " is neither full nor half");
   return text == "full";
@@ -65,7 +67,10 @@ std::map<std::string, std::function<void(Text)>> setters(Options& o) {
       {"ppm", [&](Text t) { o.clock_ppm = within(parse_ppm(t), -1000, 1000, "-1000 to 1000"); }},
       {"delay", [&](Text t) { o.delay = within(parse_duration(t), {}, milliseconds(10), "0 to 10ms"); }},
       {"fading", [&](Text t) { o.fading = &delay_profile(t); }},
-      {"doppler", [&](Text t) { o.doppler_hz = within(parse_frequency(t), 0_Hz, 10_kHz, "0 to 10kHz").value(); }},
+      {"doppler", [&](Text t) { o.doppler.hz = doppler_of(t); }},
+      {"trip_doppler", [&](Text t) { o.doppler.peak_hz = doppler_of(t); }},
+      {"trip",
+       [&](Text t) { o.doppler.trip_seconds = within(seconds_of(parse_duration(t)), 0.1, 1e6, "100ms or more"); }},
       {"seed", [&](Text t) { o.seed = parse_integer(t); }},
       {"format", [&](Text t) { o.format = format_name(t); }},
       {"full_scale", [&, count](Text t) { o.full_scale = count(t, 2, 32768); }},

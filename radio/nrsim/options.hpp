@@ -25,7 +25,7 @@ struct Options {
   double clock_ppm = 0;
   Duration delay{};
   const DelayProfile* fading = nullptr;
-  double doppler_hz = 0;
+  Doppler doppler{};
   std::uint64_t seed = 1;
 
   // The kind of device.

@@ -36,7 +36,9 @@ Receiver::Receiver(Air& air, const Options& options, const Tuning& tuning, Sampl
       output_(kPieceSamples),
       index_(air.claim_listener()),
       start_(static_cast<SampleTime>(std::ceil(air.now() * true_rate_))) {
-  if (options.fading != nullptr) fading_.emplace(*options.fading, options.doppler_hz, true_rate_, options.seed);
+  Doppler doppler = options.doppler;
+  doppler.trip_start = static_cast<double>(start_) / true_rate_;
+  if (options.fading != nullptr) fading_.emplace(*options.fading, doppler, true_rate_, options.seed);
   sum_.resize(kPieceSamples + (fading_ ? fading_->history() + FadingChannel::kLookahead : 0));
   resampled_.resize(sum_.size());
   sent_.resize(std::lround(static_cast<double>(sum_.size()) / Interpolator::kNarrowestBandwidth) +

@@ -51,6 +51,9 @@ class LocalMac {
       const std::uint8_t* const payload = entry + layout_.indications.message_bytes;
       if (type == NRPHY_MAC_RX_DATA_INDICATION)
         indication.payload.assign(payload, payload + indication.message.rx_data.bytes);
+      for (int i = 0; type == NRPHY_MAC_PACKETS_INDICATION && i < indication.message.packets.count; ++i)
+        indication.payload.assign(payload,
+                                  payload + indication.payload.size() + indication.message.packets.packets[i].bytes);
       all.push_back(indication);
     }
     return all;

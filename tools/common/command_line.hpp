@@ -12,18 +12,31 @@
 // What the programs' command lines share.
 namespace nrphy {
 
+template <typename Parse>
+auto parse_option(const std::string& name, const std::string& text, Parse parse) {
+  try {
+    return parse(text);
+  } catch (const InputError& error) {
+    throw CLI::ValidationError(name, error.what());
+  }
+}
+
 /// An option whose text goes through one of the project's parsers.
 template <typename T, typename Parse>
 CLI::Option* add_parsed(CLI::App& app, const std::string& name, const std::string& type, T& target, Parse parse,
                         const std::string& help) {
-  const auto assign = [name, &target, parse](const std::string& text) {
-    try {
-      target = parse(text);
-    } catch (const InputError& error) {
-      throw CLI::ValidationError(name, error.what());
-    }
-  };
+  const auto assign = [name, &target, parse](const std::string& text) { target = parse_option(name, text, parse); };
   return app.add_option_function<std::string>(name, assign, help)->type_name(type);
+}
+
+/// The same for an option that may repeat, or take several values.
+template <typename T, typename Parse>
+CLI::Option* add_each(CLI::App& app, const std::string& name, const std::string& type, std::vector<T>& target,
+                      Parse parse, const std::string& help) {
+  const auto append = [name, &target, parse](const std::vector<std::string>& texts) {
+    for (const std::string& text : texts) target.push_back(parse_option(name, text, parse));
+  };
+  return app.add_option_function<std::vector<std::string>>(name, append, help)->type_name(type);
 }
 
 inline Duration parse_positive_duration(const std::string& text) {

@@ -7,6 +7,7 @@
 #include "tools/common/log.hpp"
 #include "tools/common/stop_signals.hpp"
 #include "tools/common/stub_options.hpp"
+#include "tools/nrphy-mac-stub/service_report.hpp"
 
 namespace nrphy {
 namespace {
@@ -19,6 +20,7 @@ constexpr std::chrono::milliseconds kLongestWait = 20ms;
 struct RunOptions {
   std::string socket;
   std::optional<Duration> duration;
+  BroadcastStubOptions broadcast;
   bool json = false;
 };
 
@@ -27,20 +29,24 @@ class StubRun {
  public:
   StubRun(const RunOptions& options, const StubOptions& stub_options)
       : options_(options),
-        stub_(stub_options, {log_info, log_warning, [this](const auto&... sib1) { show_sib1(sib1...); }}) {}
+        stub_(stub_options, {log_info, log_warning, [this](const auto&... sib1) { show_sib1(sib1...); }}),
+        broadcast_(options.broadcast, log_info, log_warning),
+        services_(options.json) {}
 
   int run() {
     const Clock::time_point start = Clock::now();
     for (Clock::time_point next_report = start + 1s; !options_.duration || Clock::now() - start < *options_.duration;) {
       if (!mac_) connect();
       if (wait_for_stop_signal(mac_ ? 0ms : kLongestWait)) break;
-      if (mac_) serve(Clock::now() + kLongestWait);
+      mac_ ? serve(Clock::now() + kLongestWait) : broadcast_.pump();
       if (Clock::now() < next_report) continue;
       report_second();
       next_report = Clock::now() + 1s;
     }
     if (!stub_.role()) throw std::runtime_error("no PHY answered" + (reason_.empty() ? "" : ": " + reason_));
-    report("summary", stub_.counts());
+    broadcast_.flush();
+    stub_.has_broadcast_role() ? services_.report_summary(*stub_.role(), broadcast_.counts(), stub_.counts())
+                               : report("summary", stub_.counts());
     return stub_.counts().traffic.corrupt > 0 ? kExitFailed : kExitDone;
   }
 
@@ -59,14 +65,24 @@ class StubRun {
 
   void serve(Clock::time_point until) {
     do {
-      const nrphy_mac_message* const message = nrphy_mac_receive(mac_.get(), kLongestWait.count());
+      const nrphy_mac_message* const message =
+          nrphy_mac_receive(mac_.get(), stub_.has_broadcast_role() ? 1 : kLongestWait.count());
       if (message != nullptr) {
-        stub_.handle(*message);
+        handle(*message);
       } else if (errno == ECONNRESET) {
         log_warning("the PHY is gone");
+        broadcast_.detach();
         return mac_.reset();
       }
+      if (stub_.has_broadcast_role()) broadcast_.pump();
     } while (Clock::now() < until);
+  }
+
+  void handle(const nrphy_mac_message& message) {
+    stub_.handle(message);
+    if (!stub_.has_broadcast_role()) return;
+    message.header.type == NRPHY_MAC_PARAM_RESPONSE ? broadcast_.attach(mac_.get(), message.param)
+                                                    : broadcast_.handle(message);
   }
 
   void show_sib1(Pci pci, const nrphy_mac_rx_data_indication& data, std::span<const std::uint8_t> block) const {
@@ -86,6 +102,7 @@ class StubRun {
     if (change.errors > 0)
       log_warning(fmt::format("the PHY refused {} requests; the last: {}", change.errors, stub_.last_error()));
     if (change.traffic.blocks + change.traffic.corrupt + change.crc_failures > 0) report("traffic", change);
+    if (stub_.has_broadcast_role()) services_.report_change(*stub_.role(), broadcast_.counts());
   }
 
   void report(std::string_view type, const StubCounts& counts) const {
@@ -110,23 +127,39 @@ class StubRun {
 
   const RunOptions& options_;
   Stub stub_;
+  BroadcastStub broadcast_;
+  ServiceReporter services_;
   std::unique_ptr<nrphy_mac, decltype(&nrphy_mac_close)> mac_{nullptr, nrphy_mac_close};
   std::string reason_;  ///< why the last attempt to connect failed
   StubCounts reported_;
 };
 
 int stub_main(int argc, char** argv) {
-  CLI::App app("A small MAC for nrphyd. For a gNB it sends SIB1 and test traffic; for a UE it checks them.",
-               "nrphy-mac-stub");
-  app.footer("Example:\n  nrphy-mac-stub --socket /run/nrphy/gnb/mac.sock --plmn 999-70 --load 0.5 --duration 10s");
+  CLI::App app(
+      "A small MAC for nrphyd. For a gNB it sends SIB1 and test traffic; for a UE it checks them. For the broadcast "
+      "roles it moves files and UDP streams.",
+      "nrphy-mac-stub");
+  app.footer(
+      "Example:\n  nrphy-mac-stub --socket /run/nrphy/gnb/mac.sock --plmn 999-70 --load 0.5 --duration 10s\n"
+      "  nrphy-mac-stub --socket /run/nrphy/broadcast-tx/mac.sock --input 1=video.ts --input 2=udp:5000");
   RunOptions options;
   StubOptions stub_options;
   app.add_option("--socket", options.socket, "The PHY's mac.sock")->type_name("PATH")->required();
   add_parsed(app, "--duration", "TIME", options.duration, parse_positive_duration, "Stop after this long");
   add_stub_options(app, stub_options);
+  add_each(app, "--input", "SERVICE=PLACE", options.broadcast.inputs, parse_endpoint,
+           "Feed a broadcast service from a file, udp:PORT or udp://HOST:PORT; may repeat");
+  add_each(app, "--output", "SERVICE=PLACE", options.broadcast.outputs, parse_endpoint,
+           "Deliver a broadcast service to the same; may repeat");
+  add_parsed(app, "--speed", "SPEED", options.broadcast.speed_kmh, parse_speed, "Tell a broadcast receiver this speed");
+  app.add_option("--rights", options.broadcast.rights, "The restricted services that it may take")
+      ->type_name("ID,...")
+      ->delimiter(',')
+      ->check(CLI::Range(0, 65535));
   app.add_flag("--json", options.json, "Print JSON Lines, with the summary last");
   if (const std::optional<int> status = parse_command_line(app, argc, argv)) return *status;
   check_mcs(stub_options);
+  options.broadcast.fills = stub_options.load > 0;
 
   start_logging("nrphy-mac-stub", true);
   defer_stop_signals();

@@ -59,7 +59,8 @@ class DirectMac {
 int generate(const GenerateOptions& options) {
   const Config config = read_config(document_of(options.config, options.overrides));
   const auto* const role = std::get_if<GnbRole>(&config.role);
-  if (role == nullptr) throw ConfigError(options.config + ": role: only a gNB transmits. Use gnb.");
+  if (role == nullptr)
+    throw ConfigError(options.config + ": role: only a gNB sends NR. Use gnb, or `nrphy broadcast encode`.");
   log_warnings(config.notes);
 
   const Carrier& carrier = config.carrier();

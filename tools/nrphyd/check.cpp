@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "tools/common/broadcast_output.hpp"
 #include "tools/common/record.hpp"
 #include "tools/nrphyd/runtime_directory.hpp"
 
@@ -116,17 +117,28 @@ void list_role(const UeRole& ue, Listing& out) {
   out.record.add("search_frequencies_hz", frequencies).add("max_cfo_ppm", ue.max_cfo_ppm, 1);
 }
 
+template <typename BroadcastRole>
+void list_role(const BroadcastRole& role, Listing& out) {
+  const char* const name = std::is_same_v<BroadcastRole, BroadcastTxRole> ? "broadcast-tx" : "broadcast-rx";
+  out.row("role", name);
+  out.row("centre", to_string(role.channel.frequency));
+  out.row("bandwidth", to_string(role.channel.bandwidth));
+  out.record.add("role", name).add("frequency_hz", role.channel.frequency.count());
+  out.record.add("bandwidth_hz", role.channel.bandwidth.count());
+}
+
 void list_radio(const Config& config, Listing& out) {
   const Hertz rate = config.device_rate();
   const Hertz phy_rate = config.phy_rate(rate);
-  const int fft_size = SymbolTiming(config.carrier().scs, phy_rate).fft_size();
+  const bool is_nr = config.broadcast_channel() == nullptr;
+  const int fft_size = is_nr ? SymbolTiming(config.carrier().scs, phy_rate).fft_size() : 0;
   std::vector<std::string> usual;
   for (const Hertz other : config.usual_rates()) usual.push_back(fmt::format("{}", other.value() / 1e6));
 
-  out.row(
-      "sample rate",
-      fmt::format("{} Msps{}, FFT size {}", rate.value() / 1e6,
-                  rate == phy_rate ? "" : fmt::format(", resampled from {} Msps", phy_rate.value() / 1e6), fft_size));
+  out.row("sample rate",
+          fmt::format("{} Msps{}{}", rate.value() / 1e6,
+                      rate == phy_rate ? "" : fmt::format(", resampled from {} Msps", phy_rate.value() / 1e6),
+                      is_nr ? fmt::format(", FFT size {}", fft_size) : ""));
   out.row("rates that fit", fmt::format("{} Msps; others are resampled", fmt::join(usual, ", ")));
   out.row("radio", config.radio.device);
   out.row("lead", to_string(config.realtime.lead));
@@ -134,7 +146,8 @@ void list_radio(const Config& config, Listing& out) {
       config.runtime_dir.empty() ? default_runtime_directory(config.role_name()) : config.runtime_dir;
   out.row("runtime_dir", directory);
   out.record.add("runtime_dir", directory.string());
-  out.record.add("sample_rate", rate.count()).add("phy_sample_rate", phy_rate.count()).add("fft_size", fft_size);
+  out.record.add("sample_rate", rate.count()).add("phy_sample_rate", phy_rate.count());
+  if (is_nr) out.record.add("fft_size", fft_size);
   out.record.add("device", config.radio.device).add("lead_ms", 1e3 * seconds_of(config.realtime.lead), 3);
 }
 
@@ -145,6 +158,10 @@ void print_check(const Config& config, bool json) {
   std::visit([&](const auto& role) { list_role(role, listing); }, config.role);
   list_radio(config, listing);
   print_line(json ? listing.record.json() : fmt::format("{}", fmt::join(listing.rows, "\n")));
+  if (const auto* const tx = std::get_if<BroadcastTxRole>(&config.role)) {
+    for (const auto& [first_frame, layout] : tx->gateway.periods)
+      print_layout(layout, config.centre().value(), first_frame, json);
+  }
 }
 
 }  // namespace nrphy

@@ -8,10 +8,13 @@
 #include "phy/dsp/error.hpp"
 #include "phy/dsp/simd.hpp"
 #include "phy/dsp/text.hpp"
+#include "phy/roles/link/broadcast_rx_link.hpp"
+#include "phy/roles/link/broadcast_tx_link.hpp"
 #include "phy/roles/link/gnb_link.hpp"
 #include "phy/roles/link/ue_link.hpp"
 #include "radio/pipeline/rx_pipeline.hpp"
 #include "radio/pipeline/tx_pipeline.hpp"
+#include "tools/common/broadcast_output.hpp"
 #include "tools/common/log.hpp"
 #include "tools/common/program.hpp"
 #include "tools/common/stop_signals.hpp"
@@ -25,6 +28,31 @@ namespace {
 
 /// Events wait here for the control thread. In lockstep a UE makes them much faster than real time.
 constexpr std::size_t kEventCapacity = 8191;
+
+/// From the PHY thread to the control thread.
+template <typename Event>
+class EventQueue {
+ public:
+  static constexpr std::size_t bytes(std::size_t capacity) noexcept { return 2 * capacity * sizeof(Event); }
+
+  explicit EventQueue(std::size_t capacity) : ring_(capacity) {}
+
+  void push(const Event& event) noexcept { lost_.add(ring_.push(event) ? 0 : 1); }
+
+  template <typename Output>
+  void show_on(Output& output) {
+    while (const std::optional<Event> event = ring_.pop()) output.show(*event);
+  }
+
+  void warn_of_losses() const {
+    if (lost_.value() > 0)
+      log_warning(fmt::format("{} records were dropped, because the output was too slow", lost_.value()));
+  }
+
+ private:
+  Ring<Event> ring_;
+  Counter lost_;
+};
 
 /// These depend on the host, so `--check` cannot judge them for another.
 void check_cores(const RealtimeConfig& realtime) {
@@ -41,28 +69,27 @@ void check_cores(const RealtimeConfig& realtime) {
   }
 }
 
-/// The set-up that both roles share, up to the point where the rates are known.
+/// The set-up that all roles share, up to the point where the rates are known.
 struct Setup {
   Setup(const Config& config, const RunOptions& options, Direction direction)
       : directory(config.runtime_dir, config.role_name()),
         radio(open_radio(config, direction)),
         realtime(config.realtime) {
-    const Carrier& carrier = config.carrier();
-    pipeline.device_rate = radio.choose_sample_rate(config.usual_rates(), carrier.occupied());
-    radio.tune(carrier.centre);
+    pipeline.device_rate = radio.choose_sample_rate(config.usual_rates(), config.occupied());
+    radio.tune(config.centre());
     log_warnings(radio.warnings());
     log_info("radio: " + radio.describe());
 
     phy_rate = config.phy_rate(Hertz(std::llround(pipeline.device_rate)));
     pipeline.phy_rate = phy_rate.value();
-    pipeline.bandwidth = carrier.occupied().value();
+    pipeline.bandwidth = config.occupied().value();
     if (const std::string problem = Resampler::problem(pipeline.phy_rate, pipeline.device_rate, pipeline.bandwidth);
         !problem.empty()) {
       throw ConfigError(fmt::format("radio.sample_rate: with the rate that the device took, {}.", problem));
     }
     if (pipeline.phy_rate != pipeline.device_rate)
       log_info(fmt::format("resampling; the PHY runs at {} Msps", pipeline.phy_rate / 1e6));
-    pipeline.slot_length = SymbolTiming(carrier.scs, phy_rate).slot_length();
+    pipeline.slot_length = config.slot_length(phy_rate);
     pipeline.lead = realtime.lead;
     pipeline.busy_poll = realtime.busy_poll;
     if (options.duration) pipeline.slot_limit = (*options.duration - Duration(1)) / pipeline.slot_duration() + 1;
@@ -121,12 +148,11 @@ int run_role(const GnbRole& role, const Config& config, const RunOptions& option
 
 int run_role(const UeRole& role, const Config& config, const RunOptions& options) {
   Setup setup(config, options, Direction::kRx);
-  const auto runtime =
-      start_runtime(setup.realtime, RxPipeline::memory_bytes(setup.pipeline) + 2 * kEventCapacity * sizeof(UeEvent));
-  Ring<UeEvent> events(kEventCapacity);
-  Counter lost_events;
+  const auto runtime = start_runtime(
+      setup.realtime, RxPipeline::memory_bytes(setup.pipeline) + EventQueue<UeEvent>::bytes(kEventCapacity));
+  EventQueue<UeEvent> events(kEventCapacity);
   const auto link = make_role<UeLink>(role.at_rate(setup.pipeline.phy_rate), role.plan.carrier,
-                                      [&](const UeEvent& event) { lost_events.add(events.push(event) ? 0 : 1); });
+                                      [&](const UeEvent& event) { events.push(event); });
   RxStream stream(setup.radio);
   MacPort port(setup.directory.mac_socket(), UeLink::layout(role.plan.carrier), stream.is_paced(),
                MacLayout::kDefaultEntries / 2);
@@ -140,14 +166,61 @@ int run_role(const UeRole& role, const Config& config, const RunOptions& options
   const Ending ending = supervisor.watch(
       [&] {
         port.poll();
-        while (const std::optional<UeEvent> event = events.pop()) output.show(*event);
+        events.show_on(output);
       },
       options.json);
-  if (lost_events.value() > 0)
-    log_warning(fmt::format("{} records were dropped, because the output was too slow", lost_events.value()));
+  events.warn_of_losses();
   if (ending != Ending::kTimeIsUp || output.found_a_cell()) return ending == Ending::kFailed ? kExitFailed : kExitDone;
   const SearchProgress& progress = link->ue().progress();
   log_error("no cell was found" + (progress.samples > 0 ? ": " + describe(progress) : ""));
+  return kExitFailed;
+}
+
+int run_role(const BroadcastTxRole& role, const Config& config, const RunOptions& options) {
+  Setup setup(config, options, Direction::kTx);
+  const auto link = make_role<BroadcastTxLink>(role.at_rate(setup.phy_rate), role.gateway, role.channel.frequency);
+  const auto runtime = start_runtime(setup.realtime, TxPipeline::memory_bytes(setup.pipeline));
+  TxStream stream(setup.radio);
+  MacPort port(setup.directory.mac_socket(), BroadcastTxLink::layout(), stream.is_paced(), 0);
+  TxPipeline pipeline(setup.pipeline, stream, [&](std::int64_t slot, std::span<Sample> samples) {
+    link->build(slot * std::ssize(samples), samples, port.channel());
+  });
+
+  const broadcast::FrameLayout& layout = role.gateway.first_layout();
+  Supervisor supervisor(*runtime, pipeline, link->counts(), stream.is_paced());
+  supervisor.start(
+      fmt::format("on the air: non-standard broadcast frames at {}, {} partitions, {} services; {} {} stream, lead {}",
+                  to_string(role.channel.frequency), layout.partitions.size(), layout.services.size(),
+                  stream.is_timed() ? "timed" : "continuous", stream.format_name(), to_string(setup.pipeline.lead)));
+  return supervisor.watch([&] { port.poll(); }, options.json) == Ending::kFailed ? kExitFailed : kExitDone;
+}
+
+int run_role(const BroadcastRxRole& role, const Config& config, const RunOptions& options) {
+  constexpr std::size_t kFrameCapacity = 255;
+  Setup setup(config, options, Direction::kRx);
+  const auto runtime = start_runtime(setup.realtime, RxPipeline::memory_bytes(setup.pipeline) +
+                                                         EventQueue<broadcast::FrameReport>::bytes(kFrameCapacity));
+  EventQueue<broadcast::FrameReport> frames(kFrameCapacity);
+  const auto link = make_role<BroadcastRxLink>(role.at_rate(setup.pipeline.phy_rate),
+                                               [&](const broadcast::FrameReport& report) { frames.push(report); });
+  RxStream stream(setup.radio);
+  MacPort port(setup.directory.mac_socket(), BroadcastRxLink::layout(), stream.is_paced(), 16);
+  RxPipeline pipeline(setup.pipeline, stream, [&](TimedSamples samples) { link->receive(samples, port.channel()); });
+
+  BroadcastOutput output(setup.pipeline.phy_rate, options.json);
+  Supervisor supervisor(*runtime, pipeline, link->counts(), stream.is_paced());
+  stream.start();
+  supervisor.start(fmt::format("searching for non-standard broadcast frames at {}; {} stream",
+                               to_string(role.channel.frequency), stream.format_name()));
+  const Ending ending = supervisor.watch(
+      [&] {
+        port.poll();
+        frames.show_on(output);
+      },
+      options.json);
+  frames.warn_of_losses();
+  if (ending != Ending::kTimeIsUp || output.frames() > 0) return ending == Ending::kFailed ? kExitFailed : kExitDone;
+  log_error("no broadcast frame was found");
   return kExitFailed;
 }
 

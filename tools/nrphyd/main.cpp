@@ -8,7 +8,7 @@ namespace nrphy {
 namespace {
 
 int daemon_main(int argc, char** argv) {
-  CLI::App app("Runs a 5G NR physical layer in real time, as a gNB or a UE.", "nrphyd");
+  CLI::App app("Runs a 5G NR physical layer in real time, as a gNB or a UE, or either end of a broadcast.", "nrphyd");
   app.footer("Example:\n  nrphyd --config config/examples/gnb.yaml --set cell.pci=7 --duration 10s");
   std::string path;
   std::vector<std::string> overrides;

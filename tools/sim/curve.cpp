@@ -30,6 +30,13 @@ std::pair<double, double> Point::interval() const noexcept {
   return {std::max(0.0, (middle - reach) / (n + kZ * kZ)), std::min(1.0, (middle + reach) / (n + kZ * kZ))};
 }
 
+Record Point::record() const {
+  constexpr int kDecimals = 12;
+  Record result("point");
+  result.add("snr_db", snr_db, 3).add("trials", trials).add("errors", errors).add("bler", bler(), kDecimals);
+  return result.add("bler_low", interval().first, kDecimals).add("bler_high", interval().second, kDecimals);
+}
+
 std::optional<double> Curve::snr_db_at(double bler) const noexcept {
   for (std::size_t i = 1; i < points.size(); ++i) {
     const Point& above = points[i - 1];

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "tools/common/record.hpp"
 #include "tools/sim/experiment.hpp"
 
 namespace nrphy {
@@ -11,10 +12,14 @@ struct Point {
   std::int64_t trials = 0;
   std::int64_t errors = 0;
   std::int64_t false_alarms = 0;
+  double speed_kmh = 0;
 
   double bler() const noexcept { return static_cast<double>(errors) / static_cast<double>(trials); }
   /// Wilson's interval, at 95%.
   std::pair<double, double> interval() const noexcept;
+
+  /// With the fields that every simulation has.
+  Record record() const;
 };
 
 struct Curve {

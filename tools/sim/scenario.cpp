@@ -10,6 +10,9 @@ ChannelSettings read_channel(Reader& reader) {
   ChannelSettings channel;
   reader.read("sim.channel", channel.fading,
               [](Text text) { return lower_case(text) == "awgn" ? nullptr : &delay_profile(text); });
+  if (channel.fading != nullptr && channel.fading->is_sparse)
+    reader.add_problem("sim.channel",
+                       "its echoes are far longer than NR's prefix. Use awgn, tdl-a30, tdl-b100 or tdl-c300");
   const auto hertz = [](Hertz low, Hertz high, std::string_view range) {
     return [=](Text text) { return between(parse_frequency, low, high, range)(text).value(); };
   };

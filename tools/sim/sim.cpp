@@ -2,12 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <cstring>
-#include <fstream>
 #include <thread>
 
 #include "config/config.hpp"
 #include "phy/dsp/text.hpp"
+#include "tools/common/canvas.hpp"
 #include "tools/common/log.hpp"
 #include "tools/common/program.hpp"
 #include "tools/common/record.hpp"
@@ -77,13 +76,8 @@ void print_point(const Mode& mode, const Point& point, bool json) {
                                   point.trials, point.errors, fmt::format("{:.2e}", point.bler()),
                                   fmt::format("{:.2e} to {:.2e}", low, high), point.false_alarms));
   }
-  constexpr int kDecimals = 12;
-  Record record("point");
-  record.add("snr_db", point.snr_db, 3)
-      .add("trials", point.trials)
-      .add("errors", point.errors)
-      .add("bler", point.bler(), kDecimals);
-  record.add("bler_low", low, kDecimals).add("bler_high", high, kDecimals).add("false_alarms", point.false_alarms);
+  Record record = point.record();
+  record.add("false_alarms", point.false_alarms);
   if (ebn0) record.add("ebn0_db", *ebn0, 3);
   print_line(record.add("mode", mode.label).json());
 }
@@ -193,8 +187,7 @@ int simulate(const SimOptions& options) {
   std::vector<Mode> modes;
   modes.push_back(mode_of(options, ""));
   for (const std::string& comparison : options.comparisons) modes.push_back(mode_of(options, comparison));
-  if (!options.plot.empty() && !std::ofstream(options.plot, std::ios::app))
-    throw InputError(fmt::format("--plot: {}: {}", options.plot, std::strerror(errno)));
+  check_plot_path(options.plot);
 
   std::vector<Curve> curves;
   for (const Mode& mode : modes) {

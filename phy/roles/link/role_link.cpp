@@ -74,7 +74,7 @@ Verdict RoleLink::dispatch(const nrphy_mac_message& request) noexcept {
       return std::nullopt;
     default:
       const Verdict verdict = handle(request, channel_->payload());
-      if (!verdict && !is_for_a_slot(request))
+      if (!verdict && !is_for_a_slot(request) && request.header.type != NRPHY_MAC_PACKETS_REQUEST)
         send(NRPHY_MAC_CONFIG_RESPONSE, nrphy_mac_config_response{{}, request.header.type, {}});
       return verdict;
   }

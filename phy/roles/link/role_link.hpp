@@ -37,7 +37,7 @@ class RoleLink {
 
   void refuse(std::uint16_t request_type, std::uint64_t slot, const Refusal& refusal) noexcept;
 
-  static constexpr Refusal kOtherRole{NRPHY_MAC_ERROR_STATE, "this request is for the other role"};
+  static constexpr Refusal kOtherRole{NRPHY_MAC_ERROR_STATE, "this request is for another role"};
 
  private:
   virtual nrphy_mac_param_response parameters() const noexcept = 0;

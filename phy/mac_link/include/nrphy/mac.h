@@ -46,6 +46,9 @@ union nrphy_mac_message* nrphy_mac_begin(struct nrphy_mac* mac, uint16_t type);
 /// set to ENOSPC if there is no room, or EINVAL if no such request was begun.
 uint8_t* nrphy_mac_add_block(struct nrphy_mac* mac, uint8_t pdsch_index, uint32_t bytes);
 
+/// The same for a packet of the PACKETS request that was begun.
+uint8_t* nrphy_mac_add_packet(struct nrphy_mac* mac, uint16_t service, uint8_t type, uint16_t bytes);
+
 /// Sends the request that was begun, if any. The PHY takes requests once a slot.
 void nrphy_mac_send(struct nrphy_mac* mac);
 

@@ -14,10 +14,10 @@
 #define NRPHY_MAC_VERSION_MINOR 0
 
 enum nrphy_mac_type {
-  // Both roles.
+  // Every role.
   NRPHY_MAC_PARAM_REQUEST = 0x00,
   NRPHY_MAC_PARAM_RESPONSE = 0x01,
-  NRPHY_MAC_CONFIG_RESPONSE = 0x03,  ///< a CONFIG, SEARCH, SEARCH_SPACE or RNTI request was accepted
+  NRPHY_MAC_CONFIG_RESPONSE = 0x03,  ///< a request that configures something was accepted
   NRPHY_MAC_START_REQUEST = 0x04,
   NRPHY_MAC_STOP_REQUEST = 0x05,
   NRPHY_MAC_STOP_INDICATION = 0x06,
@@ -35,6 +35,15 @@ enum nrphy_mac_type {
   NRPHY_MAC_CELL_INDICATION = 0x90,
   NRPHY_MAC_MEASUREMENT_INDICATION = 0x91,
   NRPHY_MAC_DCI_INDICATION = 0x92,
+  // Broadcast transmitter.
+  NRPHY_MAC_LAYOUT_REQUEST = 0x20,
+  NRPHY_MAC_PACKETS_REQUEST = 0xa0,
+  NRPHY_MAC_QUEUE_INDICATION = 0xa1,
+  // Broadcast receiver.
+  NRPHY_MAC_SPEED_REQUEST = 0x30,
+  NRPHY_MAC_RIGHTS_REQUEST = 0x31,
+  NRPHY_MAC_PACKETS_INDICATION = 0xb0,
+  NRPHY_MAC_FRAME_INDICATION = 0xb1,
 };
 
 enum nrphy_mac_limit {
@@ -44,6 +53,11 @@ enum nrphy_mac_limit {
   NRPHY_MAC_MAX_SEARCH_SPACES = 4,
   NRPHY_MAC_MAX_RNTIS = 8,
   NRPHY_MAC_DCI_BYTES = 18,
+  NRPHY_MAC_MAX_SERVICES = 63,
+  NRPHY_MAC_MAX_PACKETS = 128,
+  NRPHY_MAC_MAX_PACKET_BYTES = 9000,
+  NRPHY_MAC_PACKET_PAYLOAD_BYTES = 32768,  ///< of all packets of one message
+  NRPHY_MAC_PACKET_OVERHEAD = 9,           ///< what a packet takes in a queue, beside its bytes
 };
 
 /// Every message starts with this. PARAM, START and STOP requests and the STOP indication are nothing more.
@@ -53,9 +67,9 @@ struct nrphy_mac_header {
   uint32_t lost;  ///< how many messages the PHY dropped just before this one, because the MAC did not read
 };
 
-// ---- Both roles
+// ---- Every role
 
-enum nrphy_mac_role { NRPHY_MAC_GNB = 1, NRPHY_MAC_UE = 2 };
+enum nrphy_mac_role { NRPHY_MAC_GNB = 1, NRPHY_MAC_UE = 2, NRPHY_MAC_BROADCAST_TX = 3, NRPHY_MAC_BROADCAST_RX = 4 };
 enum nrphy_mac_duplex { NRPHY_MAC_FDD = 0, NRPHY_MAC_TDD = 1, NRPHY_MAC_DOWNLINK_ONLY = 2 };
 
 enum nrphy_mac_pdcch_layout { NRPHY_MAC_PDCCH_NR = 0, NRPHY_MAC_PDCCH_D64 = 1, NRPHY_MAC_PDCCH_D128 = 2 };
@@ -70,6 +84,7 @@ struct nrphy_mac_cell_config {
   uint8_t reserved[10];
 };
 
+/// The broadcast roles give only `role`, `running`, `duplex`, `max_payload_bytes` and `centre_hz`.
 struct nrphy_mac_param_response {
   struct nrphy_mac_header header;
   uint8_t role;
@@ -124,6 +139,7 @@ enum nrphy_mac_error {
   NRPHY_MAC_ERROR_EARLY = 5,         ///< its slot has not been indicated
   NRPHY_MAC_ERROR_OVERLAP = 6,       ///< PDUs share resource elements, or a slot or a PDSCH was served twice
   NRPHY_MAC_ERROR_NO_DATA = 7,       ///< a PDSCH had no transport block in time, and was left out
+  NRPHY_MAC_ERROR_NO_ROOM = 8,       ///< a packet did not fit its service's queue
 };
 
 struct nrphy_mac_error_indication {
@@ -368,6 +384,109 @@ struct nrphy_mac_rx_data_indication {
   float snr_db;
 };
 
+// ---- Broadcast
+
+enum nrphy_mac_packet_type { NRPHY_MAC_RAW = 0, NRPHY_MAC_IP = 1, NRPHY_MAC_MPEG_TS = 2 };
+
+struct nrphy_mac_packet {
+  uint16_t service;
+  uint16_t bytes;
+  uint16_t lost;  ///< in an indication: how many of the service's packets are missing just before this one
+  uint8_t type;
+  uint8_t reserved;
+};
+
+/// A request or an indication. The packets' bytes follow each other in the message's payload buffer. Each packet of a
+/// request stands alone, and an ERROR indication names the first that was refused.
+struct nrphy_mac_packets {
+  struct nrphy_mac_header header;
+  uint16_t count;
+  uint8_t reserved[6];
+  struct nrphy_mac_packet packets[NRPHY_MAC_MAX_PACKETS];
+};
+
+/// For each service after START, and then whenever its queue has gained room, at most every 10 ms.
+struct nrphy_mac_queue_indication {
+  struct nrphy_mac_header header;
+  /// No packet is refused while all that the MAC has sent to this service since START, overhead included, is no more.
+  uint64_t limit_bytes;
+  uint32_t queued_bytes;
+  uint32_t bit_rate;  ///< in the present frame, for packets of 1316 bytes
+  uint16_t service;
+  uint8_t reserved[6];
+};
+
+/// Sets the layout from the next frame on, until the MAC leaves. It may name only services that are configured.
+struct nrphy_mac_layout_request {
+  struct nrphy_mac_header header;
+  uint16_t bytes;  ///< 0 returns to the PHY's own layouts
+  uint8_t reserved[6];
+  uint8_t control[2000];  ///< as on the air, first bit first; the PHY sets the frame's number and counters
+};
+
+/// Holds for 5 s, unless the PHY's configuration gives a speed.
+struct nrphy_mac_speed_request {
+  struct nrphy_mac_header header;
+  float kmh;  ///< negative withdraws it
+  uint8_t reserved[4];
+};
+
+/// Replaces the restricted services that the receiver may take, beside those of its configuration.
+struct nrphy_mac_rights_request {
+  struct nrphy_mac_header header;
+  uint16_t count;
+  uint16_t services[NRPHY_MAC_MAX_SERVICES];
+};
+
+enum nrphy_mac_speed_source {
+  NRPHY_MAC_SPEED_CONFIGURED = 0,
+  NRPHY_MAC_SPEED_FLAG = 1,
+  NRPHY_MAC_SPEED_MAC = 2,
+  NRPHY_MAC_SPEED_PILOTS = 3,
+  NRPHY_MAC_SPEED_ASSUMED = 4,
+};
+
+/// Only the first two are decoded.
+enum nrphy_mac_reason {
+  NRPHY_MAC_SELECTED = 0,
+  NRPHY_MAC_BEST_EFFORT = 1,
+  NRPHY_MAC_OTHER_VERSION = 2,
+  NRPHY_MAC_TOO_FAST = 3,
+  NRPHY_MAC_TOO_WEAK = 4,
+  NRPHY_MAC_FAILING = 5,
+  NRPHY_MAC_WAITING = 6,
+  NRPHY_MAC_NOT_WANTED = 7,
+  NRPHY_MAC_OTHER_SCOPE = 8,
+  NRPHY_MAC_NOT_ASSIGNED = 9,
+  NRPHY_MAC_NO_RIGHTS = 10,
+  NRPHY_MAC_BEYOND_RECEIVER = 11,
+};
+
+struct nrphy_mac_service_state {
+  uint32_t blocks;  ///< code blocks that it tried to decode
+  uint32_t good_blocks;
+  uint16_t service;
+  uint8_t partition;
+  uint8_t reason;
+  uint8_t programme;  ///< this and the rest as on the air
+  uint8_t kind;
+  uint8_t quality;
+  uint8_t codec;
+};
+
+/// After a frame's last packet.
+struct nrphy_mac_frame_indication {
+  struct nrphy_mac_header header;
+  uint16_t network;
+  uint16_t number;
+  float snr_db;
+  float speed_kmh;  ///< negative if it is only taken to move
+  uint8_t speed_source;
+  uint8_t count;
+  uint8_t reserved[2];
+  struct nrphy_mac_service_state services[NRPHY_MAC_MAX_SERVICES];
+};
+
 /// Any message. `header.type` says which.
 union nrphy_mac_message {
   struct nrphy_mac_header header;
@@ -385,6 +504,12 @@ union nrphy_mac_message {
   struct nrphy_mac_measurement_indication measurement;
   struct nrphy_mac_dci_indication dci;
   struct nrphy_mac_rx_data_indication rx_data;
+  struct nrphy_mac_packets packets;
+  struct nrphy_mac_queue_indication queue;
+  struct nrphy_mac_layout_request layout;
+  struct nrphy_mac_speed_request speed;
+  struct nrphy_mac_rights_request rights;
+  struct nrphy_mac_frame_indication frame;
 };
 
 /// The size of a request of this type, or 0 if there is none such.
@@ -406,6 +531,14 @@ static inline uint16_t nrphy_mac_request_size(uint16_t type) {
       return sizeof(struct nrphy_mac_search_space_request);
     case NRPHY_MAC_RNTI_REQUEST:
       return sizeof(struct nrphy_mac_rnti_request);
+    case NRPHY_MAC_PACKETS_REQUEST:
+      return sizeof(struct nrphy_mac_packets);
+    case NRPHY_MAC_LAYOUT_REQUEST:
+      return sizeof(struct nrphy_mac_layout_request);
+    case NRPHY_MAC_SPEED_REQUEST:
+      return sizeof(struct nrphy_mac_speed_request);
+    case NRPHY_MAC_RIGHTS_REQUEST:
+      return sizeof(struct nrphy_mac_rights_request);
     default:
       return 0;
   }
