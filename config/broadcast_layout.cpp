@@ -102,7 +102,7 @@ Carriers read_carriers(Reader& reader, Text key, const Partition& partition, dou
 }
 
 Partition read_partition(Reader& reader, Text key, const PlanRequest& request) {
-  Partition partition{.start_tick = -1};
+  Partition partition;
   reader.read(key + ".sample_rate", partition.waveform.samples_per_tick, [](Text text) {
     const Hertz rate = between(parse_frequency, 384_kHz, 255 * 384_kHz, "384k to 97.92M")(text);
     if (rate % 384_kHz != 0_Hz) throw InputError(in_quotes(text) + " is not a multiple of 384k, as 12.288M is");
@@ -111,7 +111,7 @@ Partition read_partition(Reader& reader, Text key, const PlanRequest& request) {
   reader.read(key + ".fft", partition.waveform.fft_size, integer(64, kMaxFftSize));
   partition.waveform.prefix =
       reader.get(key + ".prefix", integer(1, 65535)).value_or(std::min(partition.waveform.fft_size / 8, 1024));
-  reader.read(key + ".start", partition.start_tick, integer(0, 128 * kTicksPerStep));
+  reader.read(key + ".start", partition.start_tick, integer(1, 128 * kTicksPerStep));
   reader.read(key + ".symbol_list", partition.listed, [&](Text text) {
     std::bitset<Partition::kMaxListed> listed;
     for (const int place : list_of(integer(0, Partition::kMaxListed - 1))(text)) listed.set(place);
@@ -200,7 +200,7 @@ void allocate(std::vector<ServiceDraft>& drafts, int index, const Partition& par
 void place_partitions(FrameLayout& layout) {
   int tick = first_payload_tick(layout);
   for (Partition& partition : layout.partitions) {
-    if (partition.start_tick < 0) partition.start_tick = tick;
+    if (partition.start_tick == 0) partition.start_tick = tick;
     if (partition.symbols == 0) {
       const double ticks = std::max(layout.ticks() - kIdleTicks - partition.start_tick, 0);
       partition.symbols = static_cast<int>(ticks / partition.waveform.symbol_ticks());

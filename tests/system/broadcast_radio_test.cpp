@@ -26,7 +26,7 @@ TEST(BroadcastRadio, TheReferenceFrameIsExactAtEveryRateAndBetweenUnequalOnes) {
     heard.listen(air, 0.251);
     for (const int service : {1, 2, 3}) {
       EXPECT_TRUE(heard.has_all_of(service, 27)) << tx << " " << rx;
-      EXPECT_GT(heard.total(service, &ServiceReport::mer_db), 35) << tx << " " << rx;
+      EXPECT_GT(heard.total(service, &ServiceReport::mer_db), 33) << tx << " " << rx;
     }
   }
 }

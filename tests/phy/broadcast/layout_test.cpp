@@ -207,7 +207,7 @@ RC_GTEST_PROP(ControlData, WhatIsAcceptedAfterBitErrorsIsALayoutWithoutAProblem,
   for (unsigned flips = 1 + random() % 4; flips > 0; --flips) xor_bit(data.bits, random() % data.size, 1);
   FrameLayout layout;
   const std::optional<LayoutProblem> problem = parse_control(data, Preamble::kLong, layout);
-  RC_ASSERT(problem ? std::strlen(problem->cause) > 10 : !find_problem(layout));
+  RC_ASSERT((problem ? std::strlen(problem->cause) > 10 : !find_problem(layout)));
 }
 
 RC_GTEST_PROP(Planner, MeetsEveryNeedOrSaysThatItCannot, (unsigned seed)) {
@@ -222,7 +222,7 @@ RC_GTEST_PROP(Planner, MeetsEveryNeedOrSaysThatItCannot, (unsigned seed)) {
   FrameLayout layout;
   const std::string refusal = message_of<ConfigError>([&] { layout = plan_frame(request); });
   if (layout.services.empty()) RC_SUCCEED_IF(refusal.starts_with("the services do not fit"));
-  RC_ASSERT(!find_problem(layout) && is_split_in_time(layout));
+  RC_ASSERT((!find_problem(layout) && is_split_in_time(layout)));
   for (const ServiceNeeds& needs : request.services) {
     const Service& service = *layout.service(needs.id);
     const Partition& partition = layout.partitions[service.partition];
