@@ -26,7 +26,7 @@ double code_rate_of(Text text) {
 
 auto numbers(std::size_t count, std::string_view meaning) {
   return [=](Text text) {
-    const std::vector<int> values = list_of(integer(0, 1 << 20))(text);
+    std::vector<int> values = list_of(integer(0, 1 << 20))(text);
     if (values.size() != count) throw InputError(fmt::format("list {}", meaning));
     return values;
   };
@@ -169,6 +169,14 @@ ServiceDraft read_service(Reader& reader, Text key, const ServiceNeeds& needs, s
   return {service, needs, sub_bands || symbols || stripes};
 }
 
+/// All that an allocation's patterns reach in a partition.
+int blocks_reached(const BlockAllocation& allocation, int row, int symbols) {
+  int blocks = 0;
+  for (int step = 1 << 23; step > 0; step /= 2)
+    blocks += allocation.symbol_of(blocks + step - 1, row) < symbols ? step : 0;
+  return blocks;
+}
+
 /// Services that are not placed follow each other, and those without a size share what is left equally.
 void allocate(std::vector<ServiceDraft>& drafts, int index, const Partition& partition) {
   const int row = std::max(partition.sub_bands(), 1);
@@ -185,13 +193,11 @@ void allocate(std::vector<ServiceDraft>& drafts, int index, const Partition& par
     BlockAllocation& allocation = service.allocation;
     if (allocation.stripes == 0) allocation.stripes = partition.stripes.width - 1;
     if (!is_placed) {
-      if (allocation.blocks == 0) allocation.blocks = free / sharers;
+      if (allocation.blocks == 0) allocation.blocks = free / std::max(sharers, 1);
       std::tie(allocation.sub_bands.first, allocation.symbols.first) = std::pair(next % row, next / row);
       next += allocation.blocks;
     }
-    // One that is placed takes all that its patterns reach.
-    for (int step = allocation.blocks == 0 ? 1 << 23 : 0; step > 0; step /= 2)
-      allocation.blocks += allocation.symbol_of(allocation.blocks + step - 1, row) < partition.symbols ? step : 0;
+    if (allocation.blocks == 0) allocation.blocks = blocks_reached(allocation, row, partition.symbols);
     if (service.bytes == 0) service.bytes = bytes_at_rate(service, needs.code_rate.value_or(0.5));
   }
 }

@@ -40,8 +40,8 @@ cell_demo() {
 }
 
 broadcast_demo() {
-  local channel="noise=-35dBFS,cfo=12.5kHz,ppm=18,fading=six-tap,trip_doppler=195Hz,trip=24s"
-  local frame=(--config config/examples/broadcast-tx.yaml
+  local channel="noise=-41dBFS,cfo=12.5kHz,ppm=18,fading=six-tap,trip_doppler=195Hz,trip=24s"
+  local frame=(--config config/examples/broadcast-tx.yaml --set radio.backoff=18dB
     --set broadcast.services.2.programme=1 --set broadcast.services.3.programme=1)
   say "Starting a transmitter with three versions of one programme"
   build/bin/nrphy broadcast plan "${frame[@]}"

@@ -8,6 +8,7 @@ namespace {
 constexpr float kNoiseMargin = 9;
 constexpr float kWeakestShare = 3e-5F;
 constexpr int kBinsPerPath = 4;
+constexpr double kLeastSiteShare = 0.05;
 
 }  // namespace
 
@@ -50,6 +51,21 @@ double EchoProfile::mean_delay() const noexcept {
   double delay = 0;
   for (const Path& path : paths_) delay += path.share * path.delay;
   return delay;
+}
+
+EchoProfile EchoProfile::nearest(const Waveform& waveform) const noexcept {
+  double passed = 0;
+  const Path* const first =
+      std::ranges::find_if(paths_, [&](const Path& path) { return (passed += path.share) >= kLeastSiteShare; });
+  if (first == paths_.end()) return *this;
+  EchoProfile site = *this;
+  site.signal_ = 0;
+  for (int bin = -bins_ / 2; bin < bins_ / 2; ++bin) {
+    if (bin * kBinSeconds > first->delay + waveform.prefix_seconds()) site.powers_[bin & (bins_ - 1)] = 0;
+    site.signal_ += site.at(bin);
+  }
+  site.find_paths();
+  return site;
 }
 
 double EchoProfile::window_offset(const Waveform& waveform) const noexcept {

@@ -34,6 +34,10 @@ class EchoProfile {
   std::span<const Path> paths() const noexcept { return paths_; }
   double mean_delay() const noexcept;
 
+  /// The first paths that matter, as far as one prefix holds them. Where a regional and a local site send the same
+  /// preamble, these are taken to be the local one's, which is the nearer.
+  EchoProfile nearest(const Waveform& waveform) const noexcept;
+
   /// How long after its useful time begins a symbol's FFT window should open.
   double window_offset(const Waveform& waveform) const noexcept;
 

@@ -12,7 +12,7 @@ namespace nrphy::broadcast {
 PartitionReader::PartitionReader(const Task& task, const Track& track, Arena& arena) noexcept
     : task_(task),
       timeline_(track.timeline),
-      window_offset_(track.echoes.window_offset(partition().waveform)),
+
       pilot_period_(partition().stripes.pilot_period()),
       reach_(task.end > task.first ? std::min(kTimeTaps / 2 * pilot_period_, kLongestReach) : 0),
       wanted_first_(std::max(task.first - reach_ / 2, 0)),
@@ -23,8 +23,10 @@ PartitionReader::PartitionReader(const Task& task, const Track& track, Arena& ar
       noise_power_(static_cast<float>(track.echoes.noise_power())),
       cells_(arena.take<Sample>((reach_ + 1) * partition().carriers.count)),
       pilots_(arena.take<Sample>((2 * reach_ + 1) * partition().sub_bands())) {
-  if (task.end == task.first) return;
   const Partition& own = partition();
+  const EchoProfile echoes = own.scope == Scope::kLocal ? track.echoes.nearest(own.waveform) : track.echoes;
+  window_offset_ = echoes.window_offset(own.waveform);
+  if (task.end == task.first) return;
   for (std::span<Sample>* const row : {&comb_, &scratch_, &channel_}) *row = arena.take<Sample>(own.carriers.count);
 
   // The filters are made for a little more than the partition's Doppler limit, as far as its pilots allow.
@@ -32,8 +34,8 @@ PartitionReader::PartitionReader(const Task& task, const Track& track, Arena& ar
   for (int lag = 0; lag <= 2 * reach_; ++lag)
     time_correlations_[lag] = lag == 0 ? 1 : std::sin(kTwoPi * turns * lag) / (kTwoPi * turns * lag);
   const double interference = std::pow(std::numbers::pi * 0.01 * own.doppler_percent / 2, 2) / 6;
-  noise_share_ = track.echoes.noise_power() / track.echoes.signal_power() + interference;
-  comb_filter_ = {own.waveform, track.echoes, window_offset_, 0.6 * noise_share_, own.stripes.width, arena};
+  noise_share_ = echoes.noise_power() / echoes.signal_power() + interference;
+  comb_filter_ = {own.waveform, echoes, window_offset_, 0.6 * noise_share_, own.stripes.width, arena};
 }
 
 std::span<Sample> PartitionReader::cells_of(int symbol) const noexcept {

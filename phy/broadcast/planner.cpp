@@ -24,6 +24,9 @@ struct Mode {
 constexpr Mode kModes[] = {{2, 0.2}, {2, 1. / 3}, {2, 0.5},  {2, 2. / 3}, {4, 0.42}, {4, 0.5},  {4, 2. / 3}, {6, 0.5},
                            {6, 0.6}, {6, 2. / 3}, {6, 0.75}, {8, 0.65},   {8, 0.75}, {8, 0.83}, {8, 0.9}};
 
+/// Four to an octave, so that some symbol lies between what a speed allows and what a range needs.
+constexpr int kSamplesPerTick[] = {20, 24, 28, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 255};
+
 /// Interference between subcarriers limits the Doppler shift that a modulation can bear.
 constexpr int doppler_percent_for(int modulation_bits) noexcept {
   return modulation_bits <= 4 ? 10 : (modulation_bits == 6 ? 5 : 2);
@@ -67,7 +70,7 @@ std::optional<Option> best_option(const ServiceNeeds& needs, Mode mode, const Pl
   const double low = std::max(request.lowest_hz, -edge);
   const double high = std::min(request.highest_hz, edge);
   std::optional<Option> best;
-  for (const int samples_per_tick : {20, 32, 48, 80, 128, 192, 255}) {
+  for (const int samples_per_tick : kSamplesPerTick) {
     for (int size = 256; size <= kMaxFftSize; size *= 2) {
       Waveform waveform{samples_per_tick, size};
       // The taper takes up to an eighth of the prefix.

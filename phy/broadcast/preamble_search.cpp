@@ -69,7 +69,7 @@ std::optional<Sighting> PreambleSearch::examine(const Detector& detector, Demodu
   Timeline timeline = demodulator.later({start_}, end - waveform.symbol_seconds());
   timeline.cfo_hz = 2 * waveform.spacing() * turns_of(detector.peak_sum);
 
-  const int reach = 2 * static_cast<int>(kLargestCfoHz / waveform.spacing() / 2 + 0.5);
+  const int reach = 2 * static_cast<int>(std::lround(kLargestCfoHz / waveform.spacing() / 2));
   const Carriers wide = Carriers::centred(head.carriers().count + 2 * reach);
   for (int symbol = 0; symbol < 2; ++symbol) {
     demodulator.demodulate(waveform, wide, timeline, symbol * waveform.symbol_seconds() + waveform.prefix_seconds() / 2,

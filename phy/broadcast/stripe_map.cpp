@@ -38,6 +38,7 @@ StripeMap StripeMap::preset(Form form) noexcept {
 bool StripeMap::complete() noexcept {
   if (form < Form::kRotations) fill_rotations(*this);
   if (width < 2 || width > kMaxWidth || period < 1 || period > kMaxPeriod) return false;
+  std::ranges::fill(std::span(table).subspan(width * period), 0);
   for (int k = 0; k < period; ++k) {
     const auto [pilot, turn] = rotations[k];
     if (form != Form::kTable) {

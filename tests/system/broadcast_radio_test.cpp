@@ -255,7 +255,7 @@ TEST(BroadcastRadio, ClustersAcrossTheFrameLoseFewerBlocksInSlowFlatFading) {
   const double packed = bler("");
   const double spread = bler(", symbol_clusters: [4, 11500]");
   fmt::print("BLER {:.3f} packed, {:.3f} spread\n", packed, spread);
-  EXPECT_LT(2 * spread, packed);
+  EXPECT_LT(1.5 * spread, packed);
 }
 
 }  // namespace

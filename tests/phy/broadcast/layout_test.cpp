@@ -128,7 +128,9 @@ RC_GTEST_PROP(CellOrder, SendsCellIInPlaceITimesTheGoldenFactor, (unsigned seed)
   const int cells = 1 + static_cast<int>(std::mt19937(seed)() % 3000);
   int factor = static_cast<int>(std::ceil(0.618 * cells - 1e-9));
   while (std::gcd(factor, cells) != 1) ++factor;
-  CellOrder(cells).advance(cells, [&](int place, int cell) { RC_ASSERT(cell * factor % cells == place); });
+  int misplaced = 0;
+  CellOrder(cells).advance(cells, [&](int place, int cell) { misplaced += cell * factor % cells != place ? 1 : 0; });
+  RC_ASSERT(misplaced == 0);
 }
 
 RC_GTEST_PROP(Coding, AnyRateGivesBytesThatCutEvenly, (unsigned seed)) {
@@ -166,7 +168,7 @@ TEST(Layout, EachInconsistencyIsRefusedWithItsReason) {
       {"equal code blocks", [](auto& l) { ++l.services[2].bytes; }},
       {"FEC is not known", [](auto& l) { l.services[2].fec = static_cast<Fec>(7); }},
       {"another service has its id", [](auto& l) { l.services[2].id = 1; }},
-      {"service 9: it shares cells", [](auto& l) { l.services.push_back(l.services[2]), l.services.back().id = 9; }}};
+      {"it shares cells", [](auto& l) { l.services[1] = l.services[2], l.services[1].id = 9; }}};
   EXPECT_FALSE(find_problem(good));
   for (const auto& [words, spoil] : cases) {
     FrameLayout layout = good;
@@ -221,7 +223,8 @@ RC_GTEST_PROP(Planner, MeetsEveryNeedOrSaysThatItCannot, (unsigned seed)) {
   }
   FrameLayout layout;
   const std::string refusal = message_of<ConfigError>([&] { layout = plan_frame(request); });
-  if (layout.services.empty()) RC_SUCCEED_IF(refusal.starts_with("the services do not fit"));
+  RC_LOG() << refusal;
+  RC_SUCCEED_IF(refusal.starts_with("the services do not fit"));
   RC_ASSERT((!find_problem(layout) && is_split_in_time(layout)));
   for (const ServiceNeeds& needs : request.services) {
     const Service& service = *layout.service(needs.id);
@@ -268,7 +271,7 @@ TEST(BroadcastConfig, SaysWhatIsWrongAndWhere) {
   for (const auto& each : cases)
     EXPECT_THAT(message_of<ConfigError>([&] { broadcast_role(each.first); }), HasSubstr(each.second));
   EXPECT_THAT(message_of<ConfigError>([] { reference_role({"radio.sample_rate=5M"}); }),
-              HasSubstr("need 5.602 to 125 Msps"));
+              HasSubstr("need 5.603 to 125 Msps"));
 }
 
 }  // namespace

@@ -87,8 +87,8 @@ TEST_F(BroadcastLinks, TheLimitIsExactAndWhatIsBeyondItIsRefused) {
   send_packets({{1, 1, 0, 0, 0}});
   run(1);
   EXPECT_THAT(errors(tx_mac_), HasSubstr("queue is full"));
-  run(20);
-  EXPECT_GT(tx_mac_.take(NRPHY_MAC_QUEUE_INDICATION).at(0).message.queue.limit_bytes, limit + 1000);
+  run(40);
+  EXPECT_GT(tx_mac_.take(NRPHY_MAC_QUEUE_INDICATION).back().message.queue.limit_bytes, limit + 1000);
 }
 
 TEST_F(BroadcastLinks, AMacsLayoutIsCheckedAndHoldsUntilItLeaves) {
