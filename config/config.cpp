@@ -26,8 +26,9 @@ std::string ungrouped(std::string text) {
 
 std::vector<int> core_list(Text text) {
   std::vector<int> cores = list_of(integer(0, CPU_SETSIZE - 1))(text);
-  if (cores.empty() || cores.size() > 2)
-    throw InputError("list the PHY thread's core and the radio thread's, such as [2, 3], or one for both");
+  if (cores.empty() || cores.size() > Runtime::kThreads)
+    throw InputError(
+        "list the cores of the PHY thread, the radio thread and the uplink, such as [2, 3]; the last serves the rest");
   return cores;
 }
 
@@ -109,7 +110,6 @@ CellSettings read_cell(Reader& reader) {
   reader.read("cell.tdd.dl_symbols", cell.tdd_downlink_symbols, integer(0, kSymbolsPerSlot - 1));
   reader.read("cell.tdd.ul_symbols", cell.tdd_uplink_symbols, integer(0, kSymbolsPerSlot - 1));
 
-  reader.get("cell.uci.coding", choice<bool>({{"nr", true}}));
   return cell;
 }
 
@@ -135,6 +135,12 @@ Values read_common_values(Reader& reader) {
 void read_nr_values(Reader& reader, Values& values) {
   reader.read("radio.backoff", values.gnb.backoff_db, backoff);
   values.gnb.mac_lead = reader.get("mac.lead", lead).value_or(values.config.realtime.lead);
+  values.ue.backoff_db = values.gnb.backoff_db;
+  values.ue.mac_lead = values.gnb.mac_lead;
+  reader.read("uplink.enabled", values.config.uplink.is_enabled, parse_boolean);
+  reader.read("uplink.antenna", values.config.uplink.antenna, as_text);
+  reader.read("uplink.timing_advance", values.ue.timing_advance,
+              between<Duration>(parse_duration, std::chrono::microseconds(-100), milliseconds(2), "-100us to 2ms"));
   reader.read("mac.when_absent", values.gnb.mutes_without_mac, choice<bool>({{"ssb", false}, {"mute", true}}));
   reader.read("cell.pci", values.ue.pci, [](Text text) { return Pci{integer(0, Pci::kCount - 1)(text)}; });
   values.cell = read_cell(reader);

@@ -22,11 +22,7 @@ struct GnbRole {
   Duration mac_lead{};
   bool mutes_without_mac = false;
 
-  int mac_lead_slots() const {
-    return static_cast<int>((mac_lead * slots_per_subframe(cell.carrier.scs) - Duration(1)) /
-                            std::chrono::milliseconds(1)) +
-           1;
-  }
+  int mac_lead_slots() const { return slots_in(mac_lead, cell.carrier.scs); }
 };
 
 struct UeRole {
@@ -36,8 +32,17 @@ struct UeRole {
   std::size_t parallel = 2;
   bool keep_searching = false;
   bool foresees = true;
+  // For its uplink.
+  double backoff_db = GnbConfig::kDefaultBackoffDb;
+  Duration mac_lead{};
+  Duration timing_advance{};
 
   UeConfig at_rate(double sample_rate) const;
+};
+
+struct UplinkSettings {
+  bool is_enabled = true;
+  std::string antenna;
 };
 
 /// A validated configuration, with everything derived that does not depend on the device.
@@ -45,6 +50,7 @@ struct Config {
   std::variant<GnbRole, UeRole, BroadcastTxRole, BroadcastRxRole> role;
   RadioConfig radio;
   RealtimeConfig realtime;
+  UplinkSettings uplink;
   std::filesystem::path runtime_dir;
   /// What works but is unusual, each with its place in the file.
   std::vector<std::string> notes;

@@ -98,11 +98,74 @@ PdcchLayout read_pdcch(Reader& reader) {
   return layout;
 }
 
+SegmentRules read_extended_uci(Reader& reader) {
+  using Rules = SegmentRules;
+  constexpr std::array<std::string_view, 5> kLengths = {"capped", "rate-limit", "budget", "linear-budget",
+                                                        "square-budget"};
+  constexpr std::array<std::string_view, 5> kSplits = {"message", "payload", "coded", "always", "never"};
+  constexpr std::array<std::string_view, 6> kFamilies = {"plain",         "pc",         "pc-ca", "shared-crc",
+                                                         "two-level-crc", "segment-crc"};
+  constexpr std::array<std::string_view, 4> kMatchings = {"by-rate", "puncture", "shorten", "qup"};
+  const auto ratio = [](Text text) {
+    const std::vector<std::string> parts = split(text, "/");
+    if (parts.size() != 2) throw InputError("use bits over bits sent, such as 1/6");
+    return Ratio{integer(1, 1 << 17)(parts[0]), integer(1, 1 << 17)(parts[1])};
+  };
+  const auto crc = choice<int>({{"6", 6}, {"11", 11}, {"16", 16}, {"19", 19}, {"24", 24}});
+
+  Rules rules{.profile = Rules::Profile::kExtended};
+  reader.read("cell.uci.length_rule", rules.length, named<Rules::Length>(kLengths));
+  reader.read("cell.uci.length_limit", rules.length_limit, [&](Text text) {
+    const Ratio fraction = text.find('/') != std::string::npos ? ratio(text) : Ratio{};
+    return fraction.bits > 0 ? std::min(1.0, 1.0 * fraction.bits / fraction.coded_bits) : parse_fraction(text);
+  });
+  reader.read("cell.uci.max_length", rules.max_length, choice<int>({{"512", 512}, {"1024", 1024}}));
+  reader.read("cell.uci.split", rules.split, named<Rules::Split>(kSplits));
+  reader.read("cell.uci.rate", rules.rate, ratio);
+  reader.read("cell.uci.pieces", rules.pieces, integer(2, kMaxSegments));
+  reader.read("cell.uci.levels", rules.levels, integer(1, 4));
+  reader.get("cell.uci.cuts", [&](Text text) {
+    for (const Ratio cut : list_of(ratio)(text)) {
+      if (rules.cuts.full()) throw InputError("there are at most 16 segments");
+      rules.cuts.push_back(cut);
+    }
+    return true;
+  });
+  reader.read("cell.uci.family", rules.family, named<Rules::Family>(kFamilies));
+  reader.read("cell.uci.crc", rules.crc_bits, crc);
+  reader.read("cell.uci.segment_crc", rules.segment_crc_bits, crc);
+  reader.read("cell.uci.matching", rules.matching, named<RateMatching>(kMatchings));
+  reader.read("cell.uci.candidates", rules.candidates, integer(1, kMaxJointCandidates));
+  reader.read("cell.uci.search", rules.tests_all, choice<bool>({{"first", false}, {"all", true}}));
+  if (const char* const cause = rules.problem()) reader.add_problem("cell.uci.coding", cause);
+  return rules;
+}
+
+SegmentRules read_uci(Reader& reader) {
+  SegmentRules rules;
+  reader.read("cell.uci.coding", rules.profile, named<SegmentRules::Profile>(kSegmentProfileNames));
+  if (rules.profile == SegmentRules::Profile::kExtended) {
+    rules = read_extended_uci(reader);
+  } else {
+    for (const std::string& name : reader.names_under("cell.uci.")) {
+      if (name != "coding" && name != "list")
+        reader.get("cell.uci." + name,
+                   [](Text /*text*/) -> bool { throw InputError("it needs cell.uci.coding: extended"); });
+    }
+  }
+  reader.read("cell.uci.list", rules.list, choice<PolarList>({{"1", PolarList::kOne}, {"8", PolarList::kEight}}));
+  return rules;
+}
+
 }  // namespace
 
 Methods read_methods(Reader& reader, std::optional<Pci> pci, std::vector<std::string>& notes) {
   Methods methods{{read_sync(reader, pci), read_ssb_layout(reader), read_bch(reader)}, read_pdcch(reader)};
-  reader.read("cell.pdsch.coding", methods.polar_pdsch, choice<bool>({{"nr", false}, {"polar", true}}));
+  const int coding =
+      reader.get("cell.pdsch.coding", choice<int>({{"nr", 0}, {"polar", 1}, {"segmented-polar", 2}})).value_or(0);
+  methods.polar_pdsch = coding > 0;
+  methods.segmented_pdsch = coding > 1;
+  methods.uci = read_uci(reader);
 
   const auto check = [&]<typename Part>(Text key, Part& part, std::string_view loss, auto build) {
     if (part == Part{}) return;
@@ -121,6 +184,7 @@ Methods read_methods(Reader& reader, std::optional<Pci> pci, std::vector<std::st
   check("cell.pbch.mapping", ssb.bch, "read the MIB", [&] { return BchCodec(8, ssb.bch, ssb.layout.coded_bits()); });
   check("cell.pdcch.layout", methods.pdcch, "read SIB1", [] {});
   check("cell.pdsch.coding", methods.polar_pdsch, "receive its own data", [] {});
+  check("cell.uci.coding", methods.uci.profile, "be heard", [] {});
   return methods;
 }
 

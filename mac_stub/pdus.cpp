@@ -59,6 +59,25 @@ nrphy_mac_pdsch_pdu pdu_of(const Pdsch& pdsch, CodeRate rate, int carrier_start)
   return pdu;
 }
 
+nrphy_mac_pucch_pdu pdu_of(const Pucch& pucch, int carrier_start) {
+  nrphy_mac_pucch_pdu pdu{};
+  pdu.rnti = pucch.rnti;
+  pdu.size = pucch.payload_bits;
+  pdu.scrambling_id = pucch.scrambling_id;
+  pdu.dmrs_id = pucch.dmrs_id;
+  pdu.first_rb = carrier_start + pucch.rbs.first;
+  pdu.second_hop_rb = pucch.second_hop ? carrier_start + *pucch.second_hop : 0;
+  pdu.format = pucch.format;
+  pdu.rbs = pucch.rbs.count;
+  pdu.first_symbol = pucch.symbols.first;
+  pdu.symbols = pucch.symbols.count;
+  pdu.hopping = pucch.second_hop ? 1 : 0;
+  pdu.group_hopping = static_cast<std::uint8_t>(pucch.group_hopping);
+  pdu.additional_dmrs = pucch.has_additional_dmrs ? 1 : 0;
+  pdu.pi2_bpsk = pucch.is_pi2_bpsk ? 1 : 0;
+  return pdu;
+}
+
 nrphy_mac_search_space pdu_of(const SearchSpace& space, const GrantContext& grants, int carrier_start) {
   nrphy_mac_search_space pdu{};
   pdu.coreset = pdu_of(space.coreset, carrier_start);

@@ -13,11 +13,6 @@ namespace {
 constexpr int kLowestMcs = 2;
 constexpr int kHighestMcs = 9;
 
-std::optional<TddPattern> tdd_of(const nrphy_mac_param_response& cell) {
-  if (cell.duplex != NRPHY_MAC_TDD) return std::nullopt;
-  return TddPattern{cell.tdd_slots, cell.tdd_dl_symbols, cell.tdd_ul_symbols};
-}
-
 std::vector<std::uint8_t> sib1_of(const nrphy_mac_param_response& cell, const CellIdentity& identity) {
   Sib1Duplex duplex{tdd_of(cell)};
   if (cell.uplink_point_a_hz != 0)

@@ -11,6 +11,11 @@ constexpr Scs scs_of(const nrphy_mac_param_response& cell) noexcept {
   return cell.scs_khz == 15 ? Scs::k15kHz : Scs::k30kHz;
 }
 
+inline std::optional<TddPattern> tdd_of(const nrphy_mac_param_response& cell) {
+  if (cell.duplex != NRPHY_MAC_TDD) return std::nullopt;
+  return TddPattern{cell.tdd_slots, cell.tdd_dl_symbols, cell.tdd_ul_symbols};
+}
+
 /// A cell's SIB1, and where it goes in every 20 ms: once for each SSB, in one of that SSB's Type0-PDCCH occasions.
 class Sib1Schedule {
  public:

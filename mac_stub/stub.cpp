@@ -1,9 +1,11 @@
 #include "mac_stub/stub.hpp"
 
 #include <fmt/format.h>
+#include <utility>
 
 #include "mac_stub/pdus.hpp"
 #include "phy/dsp/error.hpp"
+#include "phy/nr/cell/bands.hpp"
 
 namespace nrphy {
 
@@ -25,7 +27,12 @@ void Stub::handle(const nrphy_mac_message& message) {
     case NRPHY_MAC_PARAM_RESPONSE:
       return start(message.param);
     case NRPHY_MAC_SLOT_INDICATION:
+      if (role_ == NRPHY_MAC_UE) return report(message.slot);
+      listen(message.slot);
       return schedule(message.slot);
+    case NRPHY_MAC_UCI_INDICATION:
+      if (scheduler_) scheduler_->take(message.uci);
+      return;
     case NRPHY_MAC_CELL_INDICATION:
       return change_cell(message.cell);
     case NRPHY_MAC_RX_DATA_INDICATION: {
@@ -45,6 +52,9 @@ void Stub::handle(const nrphy_mac_message& message) {
 void Stub::start(const nrphy_mac_param_response& parameters) {
   role_ = static_cast<nrphy_mac_role>(parameters.role);
   if (has_broadcast_role()) return;
+  phy_ = parameters;
+  scheduler_.reset();
+  reporter_.reset();
   scs_ = scs_of(parameters);
   methods_ = methods_of(parameters);
   if (role_ == NRPHY_MAC_GNB) {
@@ -63,7 +73,11 @@ void Stub::start(const nrphy_mac_param_response& parameters) {
 void Stub::schedule(const nrphy_mac_slot_indication& indication) {
   counts_.seconds += slot_seconds(scs_);
   nrphy_mac_message* request = begin(NRPHY_MAC_DL_TTI_REQUEST);
-  if (request == nullptr || !scheduler_ || !scheduler_->schedule(indication, request->dl_tti)) return;
+  if (request == nullptr || !scheduler_) return;
+  const TrafficCounts before = scheduler_->sent();
+  if (!scheduler_->schedule(indication, request->dl_tti)) return;
+  counts_.traffic.blocks += scheduler_->sent().blocks - before.blocks;
+  counts_.traffic.bytes += scheduler_->sent().bytes - before.bytes;
   const std::vector pdschs(request->dl_tti.pdsch, request->dl_tti.pdsch + request->dl_tti.pdsch_count);
   nrphy_mac_send(mac_);
 
@@ -75,10 +89,51 @@ void Stub::schedule(const nrphy_mac_slot_indication& indication) {
     std::uint8_t* const block = nrphy_mac_add_block(mac_, i, bytes);
     if (block == nullptr) continue;
     scheduler_->write_block(pdschs[i], {block, bytes});
-    ++(pdschs[i].rnti == kSiRnti ? counts_.sib1s : counts_.traffic.blocks);
-    counts_.traffic.bytes += pdschs[i].rnti == kSiRnti ? 0 : bytes;
+    counts_.sib1s += pdschs[i].rnti == kSiRnti ? 1 : 0;
   }
   nrphy_mac_send(mac_);
+}
+
+void Stub::listen(const nrphy_mac_slot_indication& indication) {
+  nrphy_mac_message* const request = begin(NRPHY_MAC_UL_TTI_REQUEST);
+  if (request != nullptr && scheduler_ && scheduler_->listen(indication, request->ul_tti)) nrphy_mac_send(mac_);
+}
+
+void Stub::start_uplink(const ServingCell& cell, const Sib1Duplex& duplex) {
+  reporter_.reset();
+  const Hertz point_a = ssb_frequency_ - kSsbSubcarriers / 2 * spacing(ssb_scs_) - mib_.k_ssb * 15_kHz -
+                        cell.offset_to_point_a * rb_width(Scs::k15kHz);
+  const bool is_same_carrier = cell.scs == scs_of(phy_) &&
+                               cell.carrier == Extent{phy_.carrier_start, phy_.carrier_rbs} &&
+                               std::cmp_equal(point_a.count(), phy_.point_a_hz);
+  const bool is_same_duplex =
+      phy_.duplex == NRPHY_MAC_TDD
+          ? duplex.tdd.has_value()
+          : duplex.uplink_point_a_arfcn == arfcn_of(Hertz(static_cast<std::int64_t>(phy_.uplink_point_a_hz)));
+  const UplinkChannel channel(duplex.tdd, cell.scs, cell.carrier, pci_, methods_.uci.profile);
+  const char* cause =
+      is_same_duplex && channel.has_occasions() ? nullptr : "SIB1 names no uplink that the stub can use";
+  if (!is_same_carrier) cause = "the cell's carrier is not the UE's cell.frequency, cell.bandwidth and cell.scs";
+  if (phy_.has_uplink == 0) cause = "the UE has no uplink";
+  if (cause != nullptr) return listener_.info(std::string("it sends nothing: ") + cause);
+
+  reporter_.emplace(channel, cell.scs, phy_.uplink_lead_slots, options_.uci_bits);
+  if (nrphy_mac_message* const message = begin(NRPHY_MAC_UPLINK_REQUEST)) {
+    message->uplink.enabled = 1;
+    nrphy_mac_send(mac_);
+  }
+}
+
+void Stub::report(const nrphy_mac_slot_indication& indication) {
+  if (!reporter_) return;
+  for (const auto& [pucch, payload] : reporter_->ucis_in(static_cast<std::int64_t>(indication.slot))) {
+    nrphy_mac_message* const message = begin(NRPHY_MAC_UCI_REQUEST);
+    if (message == nullptr) return;
+    message->uci_request.slot = indication.slot;
+    message->uci_request.pucch = pdu_of(pucch, phy_.carrier_start);
+    unpack_bytes(payload, message->uci_request.payload);
+    nrphy_mac_send(mac_);
+  }
 }
 
 void Stub::change_cell(const nrphy_mac_cell_indication& cell) {
@@ -86,6 +141,9 @@ void Stub::change_cell(const nrphy_mac_cell_indication& cell) {
   pci_ = {cell.pci};
   mib_ = mib_of_bytes(cell.mib);
   scs_ = mib_.scs_common;
+  ssb_frequency_ = Hertz(static_cast<std::int64_t>(cell.ssb_hz));
+  ssb_scs_ = cell.ssb_scs_khz == 15 ? Scs::k15kHz : Scs::k30kHz;
+  reporter_.reset();
   sib1_.clear();
   last_slot_.reset();
 }
@@ -96,11 +154,14 @@ void Stub::read_sib1(const nrphy_mac_rx_data_indication& data, std::span<const s
   if (is_same_sib1(block, sib1_)) return;
   sib1_.assign(block.begin(), block.end());
   listener_.sib1(pci_, data, block);
+  Sib1 sib1;
   try {
-    if (const std::optional<ServingCell> cell = decode_sib1(block).serving_cell) listen_for_traffic(*cell);
+    sib1 = decode_sib1(block);
+    if (sib1.serving_cell) listen_for_traffic(*sib1.serving_cell);
   } catch (const InputError& error) {
-    listener_.warning(std::string("SIB1 cannot be read: ") + error.what());
+    return listener_.warning(std::string("SIB1 cannot be read: ") + error.what());
   }
+  if (sib1.serving_cell) start_uplink(*sib1.serving_cell, sib1.duplex);
 }
 
 void Stub::listen_for_traffic(const ServingCell& cell) {
@@ -127,6 +188,7 @@ void Stub::read_traffic(const nrphy_mac_rx_data_indication& data, std::span<cons
   const int slot = data.sfn * slots_per_frame(scs_) + data.slot_in_frame;
   counts_.seconds += (slot - last_slot_.value_or(slot - 1) + period) % period * slot_seconds(scs_);
   last_slot_ = slot;
+  if (reporter_) reporter_->note_block(slot, !block.empty(), data.snr_db);
   if (block.empty()) {
     ++counts_.crc_failures;
     return;

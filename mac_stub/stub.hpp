@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 
+#include "mac_stub/reporter.hpp"
 #include "mac_stub/scheduler.hpp"
 #include "phy/nr/ssb/mib.hpp"
 
@@ -41,6 +42,8 @@ class Stub {
   /// Those are left to a BroadcastStub.
   bool has_broadcast_role() const noexcept { return role_ >= NRPHY_MAC_BROADCAST_TX; }
   const StubCounts& counts() const noexcept { return counts_; }
+  /// What the last PHY has heard, if it is a gNB.
+  const UplinkCounts* heard() const noexcept { return scheduler_ ? &scheduler_->heard() : nullptr; }
   /// The cause of the last ERROR indication.
   const std::string& last_error() const noexcept { return last_error_; }
 
@@ -48,6 +51,9 @@ class Stub {
   nrphy_mac_message* begin(nrphy_mac_type type);
   void start(const nrphy_mac_param_response& parameters);
   void schedule(const nrphy_mac_slot_indication& indication);
+  void listen(const nrphy_mac_slot_indication& indication);
+  void start_uplink(const ServingCell& cell, const Sib1Duplex& duplex);
+  void report(const nrphy_mac_slot_indication& indication);
   void change_cell(const nrphy_mac_cell_indication& cell);
   void read_sib1(const nrphy_mac_rx_data_indication& data, std::span<const std::uint8_t> block);
   void listen_for_traffic(const ServingCell& cell);
@@ -60,14 +66,19 @@ class Stub {
   StubCounts counts_;
   std::string last_error_;
 
+  nrphy_mac_param_response phy_{};
+  Scs scs_ = Scs::k15kHz;
+
   // gNB
   std::optional<Scheduler> scheduler_;
-  Scs scs_ = Scs::k15kHz;
 
   // UE
   Methods methods_;
   Pci pci_;
   Mib mib_;
+  Hertz ssb_frequency_;
+  Scs ssb_scs_ = Scs::k15kHz;
+  std::optional<Reporter> reporter_;
   std::vector<std::uint8_t> sib1_;
   TrafficChecker checker_;
   std::optional<int> last_slot_;  ///< of the SFN period

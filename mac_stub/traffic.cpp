@@ -7,6 +7,8 @@
 namespace nrphy {
 namespace {
 
+constexpr int kMostAwaited = 20'000;
+
 /// As many groups of the carrier as make whole CCEs, in as few symbols as hold a DCI at the level below the highest.
 Coreset traffic_coreset(Extent carrier, Pci pci, const PdcchLayout& layout) {
   const int skipped = (Coreset::kGroupRbs - carrier.first % Coreset::kGroupRbs) % Coreset::kGroupRbs;
@@ -60,12 +62,14 @@ void TrafficChecker::check(std::span<const std::uint8_t> block) {
     ++counts_.corrupt;
     return;
   }
-  if (last_ && last_->run == number.run) {
-    const auto step = static_cast<std::int32_t>(number.sequence - last_->sequence);
-    if (step <= 0) return;
-    counts_.lost += step - 1;
-  }
-  last_ = number;
+  const bool is_same_run = last_ && last_->run == number.run;
+  if (!is_same_run) awaited_.clear();
+  const auto step = is_same_run ? static_cast<std::int32_t>(number.sequence - last_->sequence) : 1;
+  if (step <= 0 && awaited_.erase(number.sequence) == 0) return;
+  counts_.lost += std::max(step, 0) - 1;
+  for (int back = std::min(step - 1, kMostAwaited); back > 0; --back) awaited_.insert(number.sequence - back);
+  while (std::ssize(awaited_) > kMostAwaited) awaited_.erase(awaited_.begin());
+  if (step > 0) last_ = number;
   ++counts_.blocks;
   counts_.bytes += std::ssize(block);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "phy/nr/methods.hpp"
@@ -36,7 +37,7 @@ void write_traffic(TrafficNumber number, std::span<std::uint8_t> block);
 struct TrafficCounts {
   std::int64_t blocks = 0;
   std::int64_t bytes = 0;
-  std::int64_t lost = 0;     ///< numbers that were skipped
+  std::int64_t lost = 0;     ///< numbers that were skipped, and have not come since
   std::int64_t corrupt = 0;  ///< blocks that the PHY delivered, and that nobody sent
 };
 
@@ -49,6 +50,8 @@ class TrafficChecker {
  private:
   TrafficCounts counts_;
   std::optional<TrafficNumber> last_;
+  /// The latest of the lost.
+  std::set<std::uint32_t> awaited_;
   std::vector<std::uint8_t> expected_;
 };
 

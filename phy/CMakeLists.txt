@@ -10,7 +10,8 @@ nrphy_library(nrphy_dsp
 nrphy_library(nrphy_coding
   SOURCES
     coding/crc.cpp coding/polar_code.cpp coding/polar_decoder.cpp coding/polar_design.cpp coding/polar_kernel.cpp
-    coding/polar_ladder.cpp coding/polar_reference.cpp coding/polar_reliability.cpp
+    coding/polar_cache.cpp coding/reed_muller.cpp coding/segment_plan.cpp coding/segment_rules.cpp
+    coding/segmented_codec.cpp coding/polar_ladder.cpp coding/polar_reference.cpp coding/polar_reliability.cpp
     coding/ldpc_code.cpp coding/ldpc_decoder.cpp coding/ldpc_encoder.cpp coding/ldpc_rate_matching.cpp
     coding/transport_codec.cpp coding/transport_format.cpp
   PUBLIC nrphy_dsp
@@ -31,6 +32,8 @@ nrphy_library(nrphy_nr
     nr/pdcch/pdcch_transmitter.cpp nr/pdcch/search_space.cpp
     nr/pdsch/grant.cpp nr/pdsch/mcs.cpp nr/pdsch/pdsch.cpp nr/pdsch/pdsch_channel.cpp nr/pdsch/pdsch_receiver.cpp
     nr/pdsch/pdsch_transmitter.cpp nr/pdsch/polar_pdsch.cpp
+    nr/pucch/low_papr.cpp nr/pucch/pucch.cpp nr/pucch/pucch_fit.cpp nr/pucch/pucch_receiver.cpp
+    nr/pucch/pucch_transmitter.cpp
     nr/cell/bands.cpp nr/cell/carrier.cpp nr/cell/cell_plan.cpp nr/cell/coreset0.cpp nr/cell/ssb_placement.cpp
     nr/cell/tdd_pattern.cpp
     nr/search/block_search.cpp nr/search/block_spectrum.cpp nr/search/cell_search.cpp nr/search/cell_tracker.cpp
@@ -53,12 +56,13 @@ nrphy_library(nrphy_broadcast
 
 add_subdirectory(mac_link)
 
-nrphy_library(nrphy_roles SOURCES roles/gnb.cpp roles/ue.cpp PUBLIC nrphy_nr)
+nrphy_library(nrphy_roles SOURCES roles/gnb.cpp roles/gnb_uplink.cpp roles/ue.cpp roles/ue_uplink.cpp PUBLIC nrphy_nr)
 
 nrphy_library(nrphy_links
   SOURCES
     roles/link/broadcast_rx_link.cpp roles/link/broadcast_tx_link.cpp roles/link/gnb_link.cpp
-    roles/link/gnb_messages.cpp roles/link/role_link.cpp roles/link/ue_link.cpp roles/link/wire.cpp
+    roles/link/gnb_messages.cpp roles/link/role_link.cpp roles/link/ue_link.cpp roles/link/uplink_schedule.cpp
+    roles/link/wire.cpp
   PUBLIC nrphy_roles nrphy_broadcast nrphy_mac_server)
 
 # Lock-free pieces that need no DPDK, and then those that do.
@@ -73,6 +77,6 @@ if(NRPHY_FUZZ)
   set_source_files_properties(
     broadcast/control_data.cpp broadcast/layout.cpp broadcast/layout_check.cpp broadcast/packets.cpp
     coding/transport_format.cpp nr/downlink/downlink_monitor.cpp nr/pdcch/coreset.cpp nr/pdcch/search_space.cpp
-    nr/pdsch/grant.cpp nr/pdsch/pdsch.cpp nr/sib1/sib1_decoder.cpp
+    nr/pdsch/grant.cpp nr/pdsch/pdsch.cpp nr/pucch/pucch.cpp nr/sib1/sib1_decoder.cpp
     PROPERTIES COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
 endif()

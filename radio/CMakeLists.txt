@@ -8,7 +8,7 @@ nrphy_library(nrphy_radio
   PUBLIC nrphy_dsp PkgConfig::soapy)
 
 nrphy_library(nrphy_pipeline
-  SOURCES pipeline/rx_pipeline.cpp pipeline/tx_pipeline.cpp
+  SOURCES pipeline/reverse_rx.cpp pipeline/reverse_tx.cpp pipeline/rx_pipeline.cpp pipeline/tx_pipeline.cpp
   PUBLIC nrphy_radio nrphy_realtime)
 
 # The programs look for the module here, relative to themselves.

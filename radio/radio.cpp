@@ -46,30 +46,49 @@ void require_listed(const std::string& key, const std::string& value, const std:
 
 }  // namespace
 
-void Radio::Unmake::operator()(SoapySDR::Device* device) const noexcept { SoapySDR::Device::unmake(device); }
-
 Radio::Radio(const RadioConfig& config, Direction direction)
     : config_(config), direction_(static_cast<int>(direction)), driver_(driver_of(config.device)) {
   load_driver(driver_);
   SoapySDR::Kwargs arguments = SoapySDR::KwargsFromString(config.device);
   quirks_ = quirks_of(driver_ == "remote" ? arguments["remote:driver"] : driver_);
   try {
-    device_.reset(SoapySDR::Device::make(config.device));
+    device_.reset(SoapySDR::Device::make(config.device),
+                  [](SoapySDR::Device* device) { SoapySDR::Device::unmake(device); });
   } catch (const std::invalid_argument& error) {
     throw ConfigError(fmt::format("{}: {}", driver_, error.what()));
   } catch (const std::exception& error) {
     throw RadioError(fmt::format("{}: opening {} failed: {}", driver_, in_quotes(config.device), error.what()));
   }
   is_paced_ = !device_->getHardwareInfo().contains("lockstep");
-
-  const std::size_t channels = device_->getNumChannels(direction_);
-  if (config.channel >= channels) {
-    throw ConfigError(fmt::format("radio.channel: there is no channel {}, as the device has {} to {} on",
-                                  config.channel, channels, direction == Direction::kTx ? "transmit" : "receive"));
-  }
   if (!config.clock_source.empty()) select_clock_source();
-  if (!config.antenna.empty()) select_antenna();
-  if (const auto gain = direction == Direction::kTx ? config.tx_gain_db : config.rx_gain_db) set_gain(*gain);
+  set_up_channel();
+}
+
+void Radio::set_up_channel() {
+  const bool transmits = direction_ == SOAPY_SDR_TX;
+  const std::size_t channels = device_->getNumChannels(direction_);
+  if (config_.channel >= channels) {
+    throw ConfigError(fmt::format("radio.channel: there is no channel {}, as the device has {} to {} on",
+                                  config_.channel, channels, transmits ? "transmit" : "receive"));
+  }
+  if (!config_.antenna.empty()) select_antenna();
+  if (const auto gain = transmits ? config_.tx_gain_db : config_.rx_gain_db) set_gain(*gain);
+}
+
+Radio Radio::reverse(const std::string& antenna) const {
+  if (!device_->getFullDuplex(direction_, config_.channel))
+    throw ConfigError("the radio cannot send and receive at once");
+  if (!device_->hasHardwareTime() || quirks_.ignores_tx_time) throw ConfigError("the radio has no timestamps");
+  if (config_.tx_mode == TxMode::kContinuous) throw ConfigError("radio.tx_mode is continuous, which has no timestamps");
+  Radio other = *this;
+  other.direction_ = direction_ == SOAPY_SDR_TX ? SOAPY_SDR_RX : SOAPY_SDR_TX;
+  other.config_.antenna = antenna;
+  other.warnings_.clear();
+  other.set_up_channel();
+  other.set_sample_rate(Hertz(std::llround(sample_rate_)));
+  if (std::abs(other.sample_rate_ / sample_rate_ - 1) > kRateTolerance)
+    throw ConfigError("the radio does not take the same sample rate in both directions");
+  return other;
 }
 
 void Radio::select_clock_source() {

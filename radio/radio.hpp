@@ -51,6 +51,10 @@ class Radio {
  public:
   Radio(const RadioConfig& config, Direction direction);
 
+  /// The other direction of the same device, at the same rate and by the same clock. Throws if the device cannot do
+  /// both at once, or has no timestamps. An empty `antenna` is the driver's choice.
+  Radio reverse(const std::string& antenna) const;
+
   /// Asks for a rate, and returns the one that the device took.
   double set_sample_rate(Hertz rate);
 
@@ -85,10 +89,8 @@ class Radio {
   }
 
  private:
-  struct Unmake {
-    void operator()(SoapySDR::Device* device) const noexcept;
-  };
-
+  /// What belongs to one direction.
+  void set_up_channel();
   void select_clock_source();
   void select_antenna();
   void set_gain(double gain_db);
@@ -98,7 +100,7 @@ class Radio {
   int direction_;
   std::string driver_;
   DriverQuirks quirks_;
-  std::unique_ptr<SoapySDR::Device, Unmake> device_;
+  std::shared_ptr<SoapySDR::Device> device_;
   double sample_rate_ = 0;
   bool is_paced_ = true;
   std::vector<std::string> warnings_;

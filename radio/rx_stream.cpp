@@ -27,9 +27,10 @@ SampleTime RxStream::gap_before(std::optional<SampleTime> device_time) noexcept 
   const SampleTime guess = std::max<SampleTime>(1, samples_in(waited, radio_.sample_rate()));
   const bool overflowed = std::exchange(overflow_reported_, false);
   if (!device_time) return overflowed ? guess : 0;
-  if (!origin_) origin_ = *device_time - position_;
+  const SampleTime origin = origin_.get().value_or(*device_time - position_);
+  origin_.set(origin);
 
-  const SampleTime jump = *device_time - *origin_ - position_;
+  const SampleTime jump = *device_time - origin - position_;
   const SampleTime previous_jump = std::exchange(unconfirmed_jump_, 0);
   const bool is_confirmed = previous_jump != 0 && std::abs(jump - previous_jump) <= kTimestampTolerance;
   if (previous_jump != 0 && !is_confirmed) ++wild_timestamps_;
@@ -43,7 +44,7 @@ SampleTime RxStream::gap_before(std::optional<SampleTime> device_time) noexcept 
   if (!overflowed) ++overflows_;
   if (is_plausible) return jump;
   // The device's counter was reset. Our time goes on, with a gap to show that the stream is broken here.
-  *origin_ += jump - 1;
+  origin_.set(origin + jump - 1);
   return 1;
 }
 

@@ -29,6 +29,9 @@ class RxStream {
   /// Fills `buffer` with contiguous samples. It returns fewer, perhaps none, if the device times out.
   Block read(std::span<std::byte> buffer) noexcept;
 
+  /// Known once a timestamp has come. Any thread may ask.
+  std::optional<SampleTime> origin() const noexcept { return origin_.get(); }
+
   /// How often samples were lost.
   std::int64_t overflows() const noexcept { return overflows_; }
   /// How many timestamps were ignored because the next one did not bear them out.
@@ -41,7 +44,7 @@ class RxStream {
   Radio& radio_;
   Stream stream_;
   SampleTime position_ = 0;
-  std::optional<SampleTime> origin_;  ///< the device's count at time 0
+  StreamOrigin origin_;
   SampleTime unconfirmed_jump_ = 0;
   bool overflow_reported_ = false;
   Instant last_read_;

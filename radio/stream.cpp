@@ -35,6 +35,7 @@ Stream::~Stream() {
 }
 
 void Stream::activate() {
+  if (active_) return;
   radio_.attempt("starting the stream", [&] {
     if (const int code = radio_.device().activateStream(handle_); code != 0)
       throw std::runtime_error(SoapySDR::errToStr(code));

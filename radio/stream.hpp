@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+#include <limits>
 #include <string>
 
 #include "phy/dsp/sample_format.hpp"
@@ -30,6 +32,20 @@ class Stream {
   SoapySDR::Stream* handle_ = nullptr;
   std::size_t mtu_ = 0;
   bool active_ = false;
+};
+
+/// A device's count at a stream's time 0. The stream's thread sets it, and any thread may read it.
+class StreamOrigin {
+ public:
+  std::optional<SampleTime> get() const noexcept {
+    const SampleTime count = count_.load(std::memory_order_relaxed);
+    return count != kUnknown ? std::optional(count) : std::nullopt;
+  }
+  void set(SampleTime count) noexcept { count_.store(count, std::memory_order_relaxed); }
+
+ private:
+  static constexpr SampleTime kUnknown = std::numeric_limits<SampleTime>::min();
+  std::atomic<SampleTime> count_ = kUnknown;
 };
 
 /// Stream calls wait this long. Some drivers cut a timeout down to whole milliseconds.

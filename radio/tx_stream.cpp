@@ -21,10 +21,12 @@ constexpr int kMaxReportsPerPoll = 64;
 
 }  // namespace
 
-TxStream::TxStream(Radio& radio)
+TxStream::TxStream(Radio& radio, RxStream* receiver)
     : radio_(radio), stream_(radio, Direction::kTx), zeros_(stream_.mtu() * stream_.format().bytes_per_sample()) {
   const TxMode mode = radio.config().tx_mode;
-  if (radio.quirks().tx_needs_rx && mode != TxMode::kContinuous) {
+  if (radio.quirks().tx_needs_rx && receiver != nullptr) {
+    receiver->start();
+  } else if (radio.quirks().tx_needs_rx && mode != TxMode::kContinuous) {
     // Such a driver also converts transmit times with the receive rate.
     radio.attempt("setting the receive rate",
                   [&] { radio.device().setSampleRate(SOAPY_SDR_RX, radio.config().channel, radio.sample_rate()); });
@@ -79,13 +81,14 @@ void TxStream::read_clock() noexcept {
   clock_reading_ = expected;
 
   // One wild reading is ignored. A counter that was reset is followed, but our own time stays continuous.
-  if (clock_disagreements_ >= kReadingsToConfirmAJump) origin_ = reading - expected;
-  if (std::abs(reading - origin_ - expected) > samples_in(kClockTolerance + (after - before), rate)) {
+  if (clock_disagreements_ >= kReadingsToConfirmAJump) origin_.set(reading - expected);
+  reading -= origin_.get().value_or(0);
+  if (std::abs(reading - expected) > samples_in(kClockTolerance + (after - before), rate)) {
     ++clock_disagreements_;
     return;
   }
   clock_disagreements_ = 0;
-  if (after - before < kClockTolerance) clock_reading_ = reading - origin_;
+  if (after - before < kClockTolerance) clock_reading_ = reading;
 }
 
 SampleTime TxStream::now() noexcept {
@@ -106,9 +109,9 @@ int TxStream::send(std::span<const std::byte> samples, int last_flags, const std
     const void* const buffers[] = {&samples[(position_ - first) * sample_bytes]};
     int result = SOAPY_SDR_STREAM_ERROR;
     try {
-      result = radio_.device().writeStream(stream_.handle(), buffers, count, flags,
-                                           SoapySDR::ticksToTimeNs(origin_ + position_, radio_.sample_rate()),
-                                           kStreamTimeoutUs);
+      result = radio_.device().writeStream(
+          stream_.handle(), buffers, count, flags,
+          SoapySDR::ticksToTimeNs(origin_.get().value_or(0) + position_, radio_.sample_rate()), kStreamTimeoutUs);
     } catch (const std::exception&) {
       return result;
     }
@@ -142,6 +145,12 @@ int TxStream::write(SampleTime time, std::span<const std::byte> samples, const s
   if (const int error = skip_to(time, stop); error != 0 || position_ < time) return error;
   const std::size_t overlap = (position_ - time) * format().bytes_per_sample();
   return send(samples.subspan(std::min(overlap, samples.size())), 0, stop);
+}
+
+int TxStream::write_burst(SampleTime time, std::span<const std::byte> samples, const std::atomic<bool>& stop) noexcept {
+  position_ = std::max(position_, time);
+  const std::size_t overlap = (position_ - time) * format().bytes_per_sample();
+  return send(samples.subspan(std::min(overlap, samples.size())), SOAPY_SDR_END_BURST, stop);
 }
 
 TxStream::Reports TxStream::take_reports() noexcept {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "phy/realtime/monotonic_clock.hpp"
-#include "radio/stream.hpp"
+#include "radio/rx_stream.hpp"
 
 namespace nrphy {
 
@@ -20,8 +20,9 @@ class TxStream {
     std::int64_t late = 0;
   };
 
-  /// Starts the stream, and finds out whether the device's clock runs. Throws if it must and does not.
-  explicit TxStream(Radio& radio);
+  /// Starts the stream, and finds out whether the device's clock runs. Throws if it must and does not. `receiver` is
+  /// the device's receive stream, if it has one.
+  explicit TxStream(Radio& radio, RxStream* receiver = nullptr);
 
   SampleFormat format() const noexcept { return stream_.format(); }
   const std::string& format_name() const noexcept { return stream_.format_name(); }
@@ -38,6 +39,12 @@ class TxStream {
   /// Writes all of `samples`, but for any that lie before what was already written. Gives up when `stop` is set.
   /// Returns 0, or the code of an error that retrying cannot mend.
   int write(SampleTime time, std::span<const std::byte> samples, const std::atomic<bool>& stop) noexcept;
+
+  /// The same for a timed stream, which is then silent until the next write.
+  int write_burst(SampleTime time, std::span<const std::byte> samples, const std::atomic<bool>& stop) noexcept;
+
+  /// Known once a timed stream has started. Any thread may ask.
+  std::optional<SampleTime> origin() const noexcept { return origin_.get(); }
 
   /// Moves on to `time` with nothing to send: zeros without a clock, a gap with one.
   int skip_to(SampleTime time, const std::atomic<bool>& stop) noexcept;
@@ -63,7 +70,7 @@ class TxStream {
   Reports reports_;
 
   SampleTime position_ = 0;
-  SampleTime origin_ = 0;  ///< the device's count at time 0
+  StreamOrigin origin_;
   Instant clock_read_at_;
   SampleTime clock_reading_ = 0;
   int clock_disagreements_ = 0;

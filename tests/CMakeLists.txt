@@ -31,6 +31,7 @@ nrphy_tests(unit_tests unit SOURCES
   phy/coding/crc_test.cpp
   phy/coding/ldpc_test.cpp
   phy/coding/polar_test.cpp
+  phy/coding/segmented_test.cpp
   phy/dsp/bits_test.cpp
   phy/dsp/channel_test.cpp
   phy/dsp/units_test.cpp
@@ -42,6 +43,7 @@ nrphy_tests(unit_tests unit SOURCES
   phy/nr/pdcch_test.cpp
   phy/nr/pdsch_test.cpp
   phy/nr/power_of_two_test.cpp
+  phy/nr/pucch_test.cpp
   phy/nr/sib1_test.cpp
   phy/nr/ssb_test.cpp
   phy/nr/sync_family_test.cpp
@@ -50,6 +52,7 @@ nrphy_tests(unit_tests unit SOURCES
   phy/roles/gnb_test.cpp
   phy/roles/ue_link_test.cpp
   phy/roles/ue_test.cpp
+  phy/roles/uplink_link_test.cpp
   radio/files_test.cpp
   radio/nrsim_test.cpp
   radio/streams_test.cpp)
@@ -72,7 +75,8 @@ target_link_libraries(realtime_guard PRIVATE ${CMAKE_DL_LIBS})
 nrphy_tests(system_tests system
   SOURCES
     system/broadcast_radio_test.cpp system/broadcast_tools_test.cpp system/daemon_test.cpp system/mac_test.cpp
-    system/methods_test.cpp system/sensitivity_test.cpp system/tools_test.cpp support/process.cpp
+    system/methods_test.cpp system/sensitivity_test.cpp system/tools_test.cpp system/uplink_test.cpp
+    support/process.cpp
   LIBRARIES nrphy-mac nlohmann_json::nlohmann_json
   HEADERS <nlohmann/json.hpp>)
 target_compile_definitions(system_tests PRIVATE NRPHY_REALTIME_GUARD="$<TARGET_FILE:realtime_guard>")

@@ -7,7 +7,7 @@ nrphy_library(nrphy_program
 target_compile_definitions(nrphy_program PUBLIC NRPHY_VERSION="${PROJECT_VERSION}")
 
 add_executable(nrphyd nrphyd/check.cpp nrphyd/daemon.cpp nrphyd/mac_port.cpp nrphyd/main.cpp
-  nrphyd/runtime_directory.cpp nrphyd/supervisor.cpp nrphyd/ue_output.cpp)
+  nrphyd/runtime_directory.cpp nrphyd/supervisor.cpp nrphyd/ue_output.cpp nrphyd/uplink.cpp)
 target_link_libraries(nrphyd PRIVATE nrphy_program nrphy_config nrphy_links nrphy_pipeline CLI11::CLI11)
 add_dependencies(nrphyd nrsim)
 
@@ -17,7 +17,7 @@ nrphy_library(nrphy_broadcast_air SOURCES sim/broadcast_air.cpp PUBLIC nrphy_con
 nrphy_library(nrphy_sim
   SOURCES
     sim/broadcast_sim.cpp sim/curve.cpp sim/plot.cpp sim/polar_experiment.cpp sim/scenario.cpp sim/sim.cpp
-    sim/sim_channel.cpp sim/slot_experiments.cpp sim/ssb_experiments.cpp
+    sim/sim_channel.cpp sim/slot_experiments.cpp sim/ssb_experiments.cpp sim/uci_experiment.cpp
   PUBLIC nrphy_program nrphy_broadcast_air nrphy_canvas)
 
 add_executable(nrphy

@@ -18,6 +18,10 @@ constexpr int polar_length(int coded_bits) noexcept {
 
 constexpr int message_bits(int bytes) noexcept { return 8 * bytes + kBlockCrcBits; }
 
+SegmentPlan segments_of(const Coding& coding, std::size_t coded_bits) noexcept {
+  return {kDataSegmentRules, {8 * coding.block_bytes, static_cast<int>(coded_bits)}};
+}
+
 LdpcCode ldpc_code_of(const Coding& coding) noexcept {
   LdpcCode code{coding.fec == Fec::kLdpc1 ? BaseGraph::k1 : BaseGraph::k2};
   code.lifting = lifting_size_from((message_bits(coding.block_bytes) - 1) / code.message_columns() + 1);
@@ -60,7 +64,10 @@ const char* coding_problem(const Service& service) noexcept {
     return "a code block would be sent as more than 131072 bits";
   const int fewest = coding.coded_bits_of(coding.blocks - 1);
   const int useful = service.fec == Fec::kPolar ? polar_length(fewest) : fewest;
-  return message_bits(coding.block_bytes) > kHighestCodeRate * useful ? "its code rate is above 0.93" : nullptr;
+  if (message_bits(coding.block_bytes) > kHighestCodeRate * useful) return "its code rate is above 0.93";
+  if (service.fec != Fec::kSegmentedPolar) return nullptr;
+  const char* const cause = segments_of(coding, fewest).problem;
+  return cause != nullptr ? cause : segments_of(coding, coding.coded_bits_of(0)).problem;
 }
 
 int bytes_at_rate(const Service& service, double code_rate) noexcept {
@@ -99,6 +106,7 @@ void BlockCodec::encode(const Coding& coding, std::span<const std::uint8_t> bloc
                         BitSpan out) noexcept {
   Bits<LdpcCode::kMaxMessageBits> message{};
   pack_bytes(block, message);
+  if (coding.fec == Fec::kSegmentedPolar) return segmented_.encode(segments_of(coding, coded_bits), message, out);
   Bits<LdpcCode::kMaxCodedBits> code_word;
   BitWriter writer(out);
   if (coding.fec == Fec::kPolar) {
@@ -142,6 +150,8 @@ bool BlockCodec::decode(const Coding& coding, std::span<const Llr> llrs, std::sp
       sum = static_cast<Llr>(std::clamp(sum + llrs[i], -127, 127));
     }
     if (!polar_decoder_.decode(code, code_word, message)) return false;
+  } else if (coding.fec == Fec::kSegmentedPolar) {
+    if (!segmented_.decode(segments_of(coding, llrs.size()), llrs, message)) return false;
   } else if (!decode_ldpc(coding, llrs, message)) {
     return false;
   }

@@ -5,7 +5,7 @@
 #include "phy/broadcast/layout.hpp"
 #include "phy/coding/ldpc_decoder.hpp"
 #include "phy/coding/ldpc_encoder.hpp"
-#include "phy/coding/polar_decoder.hpp"
+#include "phy/coding/segmented_codec.hpp"
 
 namespace nrphy::broadcast {
 
@@ -16,7 +16,7 @@ inline constexpr int kMaxBlockCodedBits = 1 << 17;
 inline constexpr double kHighestCodeRate = 0.93;
 
 constexpr int max_block_bytes(Fec fec) noexcept {
-  return fec == Fec::kLdpc1 ? kMaxBlockBytes : (fec == Fec::kLdpc2 ? 477 : 17);
+  return fec == Fec::kLdpc1 ? kMaxBlockBytes : (fec == Fec::kLdpc2 ? 477 : (fec == Fec::kPolar ? 17 : 256));
 }
 
 /// How a service's transport block is cut into equal code blocks, and those into the interleaver's groups.
@@ -100,6 +100,7 @@ class BlockCodec {
   LdpcDecoder ldpc_decoder_;
   PolarDecoder polar_decoder_;
   std::map<std::pair<int, int>, PolarCode> polar_codes_;  ///< by bytes and length
+  SegmentedCodec segmented_;
   std::vector<Word> selected_;
   std::vector<Llr> code_word_;
 };

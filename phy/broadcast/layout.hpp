@@ -23,7 +23,7 @@ enum class Mobility : std::uint8_t { kFixed, kNomadic, kPedestrian, kVehicle, kA
 enum class Scope : std::uint8_t { kRegional, kLocal };
 enum class Kind : std::uint8_t { kData, kVideo, kMobileVideo, kFixedVideo, kAudio, kSensor };
 enum class Codec : std::uint8_t { kNone, kMpeg2, kH264, kHevc, kVvc, kAv1, kAac, kOpus };
-enum class Fec : std::uint8_t { kLdpc1, kLdpc2, kPolar };
+enum class Fec : std::uint8_t { kLdpc1, kLdpc2, kPolar, kSegmentedPolar };
 
 inline constexpr std::array<std::string_view, 2> kPreambleNames = {"long", "short"};
 inline constexpr std::array<std::string_view, 5> kMobilityNames = {"fixed", "nomadic", "pedestrian", "vehicle",
@@ -33,7 +33,7 @@ inline constexpr std::array<std::string_view, 6> kKindNames = {"data",        "v
                                                                "fixed-video", "audio", "sensor"};
 inline constexpr std::array<std::string_view, 8> kCodecNames = {"none", "mpeg2", "h264", "hevc",
                                                                 "vvc",  "av1",   "aac",  "opus"};
-inline constexpr std::array<std::string_view, 3> kFecNames = {"ldpc1", "ldpc2", "polar"};
+inline constexpr std::array<std::string_view, 4> kFecNames = {"ldpc1", "ldpc2", "polar", "segmented-polar"};
 inline constexpr std::array<std::string_view, 4> kModulationNames = {"qpsk", "16qam", "64qam", "256qam"};
 
 /// Control data may hold values that a later version defines.

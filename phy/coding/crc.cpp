@@ -5,6 +5,7 @@ namespace nrphy {
 constinit const Crc kCrc6(6, 0x21);
 constinit const Crc kCrc11(11, 0x621);
 constinit const Crc kCrc16(16, 0x1021);
+constinit const Crc kCrc19(19, 0x22b79);
 constinit const Crc kCrc24A(24, 0x864cfb);
 constinit const Crc kCrc24B(24, 0x800063);
 constinit const Crc kCrc24C(24, 0xb2b117);

@@ -38,6 +38,8 @@ class Crc {
 extern const Crc kCrc6;
 extern const Crc kCrc11;
 extern const Crc kCrc16;
+/// Not of the standard: for segmented polar codes.
+extern const Crc kCrc19;
 extern const Crc kCrc24A;
 extern const Crc kCrc24B;
 extern const Crc kCrc24C;

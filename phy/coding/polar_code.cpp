@@ -4,40 +4,27 @@
 
 #include <algorithm>
 #include <bit>
+#include <bitset>
 
 #include "phy/dsp/error.hpp"
 
 namespace nrphy {
 namespace {
 
-std::vector<PolarCode::Run> runs_of(const PolarIndices& indices) {
-  std::vector<PolarCode::Run> runs;
-  for (const std::uint16_t index : indices) {
-    if (runs.empty() || runs.back().first + runs.back().count != index) runs.push_back({index, 0});
-    ++runs.back().count;
-  }
-  return runs;
+void add_to_runs(std::uint16_t index, std::vector<PolarCode::Run>& runs) {
+  if (runs.empty() || runs.back().first + runs.back().count != index) runs.push_back({index, 0});
+  ++runs.back().count;
 }
 
-PolarIndices unsent_bits(const PolarDesign& design) {
-  std::vector<bool> sent(design.length, false);
-  for (const int index : design.transmit_order) sent[index] = true;
-  PolarIndices unsent;
-  for (int index = 0; index < design.length; ++index) {
-    if (!sent[index]) unsent.push_back(index);
-  }
-  return unsent;
-}
-
-std::vector<PolarCode::Node> tree_of(std::span<const PolarCode::Leaf> leaves, std::size_t length, bool ends_early) {
+void grow_tree(std::span<const PolarCode::Leaf> leaves, std::size_t length, bool ends_early,
+               std::vector<PolarCode::Node>& tree) {
   using enum PolarCode::Node;
-  std::vector<PolarCode::Node> tree(2 * length, kFrozen);
+  tree.assign(2 * length, kFrozen);
   for (const PolarCode::Leaf& leaf : leaves) tree[length + leaf.position] = kRepetition;
   if (ends_early) std::fill(tree.end() - static_cast<int>(length - 1 - leaves.back().position), tree.end(), kUnread);
   for (std::size_t node = length - 1; node > 0; --node) {
     tree[node] = tree[2 * node] == kFrozen || tree[2 * node] == kUnread ? tree[2 * node + 1] : kMixed;
   }
-  return tree;
 }
 
 void validate(const PolarDesign& design) {
@@ -79,13 +66,28 @@ void transform(BitSpan words) noexcept {
 
 }  // namespace
 
-PolarCode::PolarCode(const PolarDesign& design)
-    : length_(design.length),
-      payload_bits_(static_cast<int>(design.positions.size() - (design.crc != nullptr ? design.crc->length() : 0))),
-      coded_bits_(static_cast<int>(design.transmit_order.size())),
-      crc_(design.crc),
-      decoding_rank_(design.positions.size()) {
+PolarCode::PolarCode(const PolarDesign& design) {
   validate(design);
+  assign(design);
+}
+
+PolarCode PolarCode::with_room_for_any() {
+  PolarCode code;
+  code.leaves_.resize(kMaxPolarLength);
+  code.decoding_rank_.resize(kMaxPolarLength);
+  code.tree_.resize(2 * kMaxPolarLength);
+  code.sent_runs_.resize(kMaxPolarCodedBits);
+  code.shortened_runs_.resize(kMaxPolarLength / 2);
+  return code;
+}
+
+void PolarCode::assign(const PolarDesign& design) {
+  length_ = design.length;
+  payload_bits_ = static_cast<int>(design.positions.size() - (design.crc != nullptr ? design.crc->length() : 0));
+  coded_bits_ = static_cast<int>(design.transmit_order.size());
+  crc_ = design.crc;
+  decoding_rank_.resize(design.positions.size());
+  leaves_.clear();
   for (const std::uint16_t position : design.positions) {
     leaves_.push_back({position, static_cast<std::uint16_t>(leaves_.size())});
   }
@@ -96,9 +98,18 @@ PolarCode::PolarCode(const PolarDesign& design)
   for (const Leaf& leaf : leaves_) {
     if (leaf.message_bit != Leaf::kParityCheck) decoding_rank_[leaf.message_bit] = rank++;
   }
-  tree_ = tree_of(leaves_, length_, design.ends_early);
-  sent_runs_ = runs_of(design.transmit_order);
-  if (design.shortened) shortened_runs_ = runs_of(unsent_bits(design));
+  grow_tree(leaves_, length_, design.ends_early, tree_);
+
+  sent_runs_.clear();
+  shortened_runs_.clear();
+  std::bitset<kMaxPolarLength> sent;
+  for (const std::uint16_t index : design.transmit_order) {
+    add_to_runs(index, sent_runs_);
+    sent[index] = true;
+  }
+  for (int index = 0; design.shortened && index < length_; ++index) {
+    if (!sent[index]) add_to_runs(index, shortened_runs_);
+  }
 }
 
 void PolarCode::encode(ConstBitSpan payload, BitSpan coded, std::uint32_t crc_mask) const noexcept {

@@ -33,6 +33,12 @@ class PolarCode {
   /// Throws ConfigError if positions repeat or lie outside the code.
   explicit PolarCode(const PolarDesign& design);
 
+  /// It is no code until assign() makes it one.
+  static PolarCode with_room_for_any();
+
+  /// Takes a design that is known to be valid. It does not allocate if there is room.
+  void assign(const PolarDesign& design);
+
   int length() const noexcept { return length_; }
   int payload_bits() const noexcept { return payload_bits_; }
   int message_bits() const noexcept { return static_cast<int>(decoding_rank_.size()); }
@@ -59,10 +65,12 @@ class PolarCode {
   std::span<const Run> shortened_runs() const noexcept { return shortened_runs_; }
 
  private:
-  int length_;
-  int payload_bits_;
-  int coded_bits_;
-  const Crc* crc_;
+  PolarCode() = default;
+
+  int length_ = 0;
+  int payload_bits_ = 0;
+  int coded_bits_ = 0;
+  const Crc* crc_ = nullptr;
   std::vector<Leaf> leaves_;
   std::vector<std::uint16_t> decoding_rank_;
   std::vector<Node> tree_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "phy/coding/crc.hpp"
@@ -9,6 +10,7 @@ namespace nrphy {
 
 inline constexpr int kMinPolarLength = 32;
 inline constexpr int kMaxPolarLength = 4096;
+inline constexpr int kMaxPolarCodedBits = 8192;
 
 using PolarIndices = std::vector<std::uint16_t>;
 
@@ -34,8 +36,17 @@ struct PolarDesign {
   bool ends_early = false;
 };
 
-/// The inputs of TS 38.212 5.3.1 and 5.4.1.
-struct NrPolarParameters {
+/// What becomes of the code bits when fewer are sent than there are.
+enum class RateMatching : std::uint8_t {
+  kByRate,  ///< the standard's choice between the next two
+  kPuncture,
+  kShorten,
+  kQuasiUniform,  ///< punctures the first, without an interleaver, and ranks the sub-channels afresh
+  kNone,          ///< the code word is sent as it is, so its length must be the bits sent
+};
+
+/// The inputs of TS 38.212 5.3.1 and 5.4.1, and some departures from them.
+struct PolarParameters {
   int message_bits = 0;  ///< K, the CRC included
   int coded_bits = 0;    ///< E
   const Crc* crc = nullptr;
@@ -45,20 +56,37 @@ struct NrPolarParameters {
   int parity_bits = 0;                 ///< n_PC
   int min_weight_parity_bits = 0;      ///< n_PC^wm
   int length = 0;                      ///< N, in place of the one that the standard would choose
+  RateMatching matching = RateMatching::kByRate;
+  /// Whether every usable frozen bit after the first message bit is a parity check too.
+  bool checks_frozen_bits = false;
+
+  // These are real-time safe.
+
+  int mother_length() const noexcept;
+  /// For a code that is longer than the bits sent.
+  bool is_shortened() const noexcept;
+  /// Why they make no code, or null.
+  const char* problem() const noexcept;
+
+  constexpr bool operator==(const PolarParameters&) const = default;
 };
+
+/// For parameters without a problem(). It does not allocate if the design's lists have the capacity, unless it
+/// interleaves the input.
+void make_polar_design(const PolarParameters& parameters, PolarDesign& design);
+
+/// One code block of UCI with at least 12 bits (TS 38.212 6.3.1.3.1).
+PolarParameters uplink_polar_parameters(int payload_bits, int coded_bits) noexcept;
 
 // These throw ConfigError for sizes that make no code.
 
-PolarDesign nr_polar_design(const NrPolarParameters& parameters);
+PolarDesign polar_design(const PolarParameters& parameters);
 
 /// BCH and DCI (TS 38.212 7.1.4 and 7.3.3).
 PolarDesign downlink_polar_design(int payload_bits, int coded_bits);
 
 /// The same CRC and interleaver, on a code that is sent whole: `length` bits with no rate matching.
 PolarDesign whole_downlink_polar_design(int payload_bits, int length);
-
-/// One code block of UCI with at least 12 bits (TS 38.212 6.3.1.3.1).
-PolarDesign uplink_polar_design(int payload_bits, int coded_bits);
 
 /// All `length` code bits in their natural order, with the message on the most reliable sub-channels.
 PolarDesign full_length_polar_design(int payload_bits, const Crc* crc, int length);

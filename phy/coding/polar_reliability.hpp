@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <span>
 #include <vector>
 
 namespace nrphy {
@@ -32,5 +34,9 @@ class Reliabilities {
   ReliabilityMeasure measure_;
   std::vector<double> scores_;  ///< the larger the better
 };
+
+/// Sorts sub-channels, least reliable first, for a code whose first bits are not sent. It uses the Gaussian
+/// approximation at an SNR that suits the rate. Real-time safe.
+void rank_after_puncturing(int length, int coded_bits, int message_bits, std::span<std::uint16_t> positions) noexcept;
 
 }  // namespace nrphy

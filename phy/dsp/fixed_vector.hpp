@@ -30,6 +30,7 @@ class FixedVector {
   constexpr T& operator[](std::size_t i) noexcept { return assert(i < size_), values_[i]; }
   constexpr const T& operator[](std::size_t i) const noexcept { return assert(i < size_), values_[i]; }
   constexpr T& back() noexcept { return (*this)[size_ - 1]; }
+  constexpr const T& back() const noexcept { return (*this)[size_ - 1]; }
 
   constexpr void push_back(const T& value) noexcept {
     assert(!full());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "phy/coding/segment_rules.hpp"
 #include "phy/nr/pdcch/pdcch_layout.hpp"
 #include "phy/nr/ssb/ssb_design.hpp"
 
@@ -11,6 +12,9 @@ struct Methods {
   PdcchLayout pdcch{};
   /// Whether data for C-RNTIs is on the polar-coded shared channel.
   bool polar_pdsch = false;
+  /// Whether that cuts its code blocks into segments.
+  bool segmented_pdsch = false;
+  SegmentRules uci{};
 };
 
 }  // namespace nrphy

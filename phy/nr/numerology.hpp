@@ -44,6 +44,11 @@ enum class Prefix : std::uint8_t { kNormal, kExtended };
 
 constexpr double slot_seconds(Scs scs) noexcept { return 1e-3 / slots_per_subframe(scs); }
 
+/// Rounded up.
+constexpr int slots_in(Duration time, Scs scs) noexcept {
+  return static_cast<int>(std::chrono::ceil<std::chrono::milliseconds>(time * slots_per_subframe(scs)).count());
+}
+
 /// From the start of a subframe to the end of a symbol's prefix (TS 38.211 5.3.1). Symbols may run on past its end.
 constexpr double body_seconds(Scs scs, int symbol, Prefix prefix = Prefix::kNormal) noexcept {
   if (prefix == Prefix::kExtended) return (1.25 * symbol + 0.25) / spacing(scs).value();

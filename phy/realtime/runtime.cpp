@@ -92,7 +92,9 @@ Runtime::Runtime(const RealtimeConfig& config, std::size_t memory_bytes) : requi
       config.cores.empty()
           ? std::vector{allowed.back(), allowed[allowed.size() - std::min<std::size_t>(2, allowed.size())]}
           : config.cores;
-  workers_ = {{{cores.front(), "nrphy-phy", {}}, {cores.back(), "nrphy-radio", {}}}};
+  workers_ = {{{cores.front(), "nrphy-phy", {}},
+               {cores[std::min<std::size_t>(1, cores.size() - 1)], "nrphy-radio", {}},
+               {cores.back(), "nrphy-uplink", {}}}};
   start_eal(memory_bytes);
   if (config.priority > 0) request_priority(config.priority);
 }
@@ -106,18 +108,18 @@ void Runtime::start_eal(std::size_t memory_bytes) {
   // DPDK's own structures and the rounding of pools to pages need some more.
   const std::size_t mebibytes = 2 * (memory_bytes * 5 / 4 / kMebibyte / 2 + 3);
   huge_pages_ = host_has_huge_pages(mebibytes * kMebibyte);
-  std::vector<std::string> words = {
-      "nrphyd",
-      "--no-pci",
-      "--no-telemetry",
-      "--no-shconf",
-      "--iova-mode=va",
-      "--log-level=*:error",
-      huge_pages_ ? "--in-memory" : "--no-huge",
-      "-m",
-      std::to_string(mebibytes),
-      "--main-lcore=0",
-      fmt::format("--lcores=0@({}),1@{},2@{}", fmt::join(allowed_cores(), ","), core(kPhy), core(kRadio))};
+  std::vector<std::string> words = {"nrphyd",
+                                    "--no-pci",
+                                    "--no-telemetry",
+                                    "--no-shconf",
+                                    "--iova-mode=va",
+                                    "--log-level=*:error",
+                                    huge_pages_ ? "--in-memory" : "--no-huge",
+                                    "-m",
+                                    std::to_string(mebibytes),
+                                    "--main-lcore=0",
+                                    fmt::format("--lcores=0@({}),1@{},2@{},3@{}", fmt::join(allowed_cores(), ","),
+                                                core(kPhy), core(kRadio), core(kReverse))};
   std::vector<char*> arguments;
   arguments.reserve(words.size());
   for (std::string& word : words) arguments.push_back(word.data());
@@ -134,6 +136,7 @@ void Runtime::request_priority(int priority) {
   // Only trying tells: even root is refused in a control group with no real-time budget.
   int error = set_priority(kRadio, priority + 1);
   if (error == 0) error = set_priority(kPhy, priority);
+  if (error == 0) error = set_priority(kReverse, std::max(priority - 1, 1));
   is_realtime_ = error == 0;
   if (is_realtime_) return;
   set_priority(kRadio, 0);

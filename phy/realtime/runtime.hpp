@@ -10,9 +10,11 @@
 namespace nrphy {
 
 struct RealtimeConfig {
-  /// For the PHY thread and the radio thread; one entry serves both. Empty takes the last two that are allowed.
+  /// For the PHY thread, the radio thread and the uplink's; the last entry serves the rest.
+  /// Empty takes the last two that are allowed.
   std::vector<int> cores{};
-  /// The PHY thread's SCHED_FIFO priority; the radio thread's is one more. Zero asks for ordinary scheduling.
+  /// The PHY thread's SCHED_FIFO priority; the radio thread's is one more, and the uplink's one less.
+  /// Zero asks for ordinary scheduling.
   int priority = 50;
   /// How far the PHY runs ahead of the air.
   Duration lead = std::chrono::milliseconds(10);
@@ -24,10 +26,10 @@ struct RealtimeConfig {
 /// The cores that this process may run on.
 std::vector<int> allowed_cores();
 
-/// DPDK's environment with two pinned worker threads. A process can create it once, and queues need it to exist.
+/// DPDK's environment with three pinned worker threads. A process can create it once, and queues need it to exist.
 class Runtime {
  public:
-  enum Thread { kPhy, kRadio, kThreads };
+  enum Thread { kPhy, kRadio, kReverse, kThreads };
 
   /// Reserves `memory_bytes` for queues, in huge pages if the host has enough. Throws std::runtime_error if DPDK
   /// refuses, or if something `required` is missing.
@@ -39,14 +41,14 @@ class Runtime {
   /// Keeps what is in memory there. Call it once everything is allocated.
   void lock_memory();
 
-  /// Runs `work` on a thread, which is named nrphy-phy or nrphy-radio for as long as that takes.
+  /// Runs `work` on a thread, which is named nrphy-phy, nrphy-radio or nrphy-uplink for as long as that takes.
   void launch(Thread thread, std::function<void()> work);
 
   /// Waits for the launched work to return.
   void join() noexcept;
 
   int core(Thread thread) const noexcept { return workers_[thread].core; }
-  /// Whether both threads are pinned and run under SCHED_FIFO.
+  /// Whether the threads are pinned and run under SCHED_FIFO.
   bool is_realtime() const noexcept { return is_realtime_; }
   bool has_huge_pages() const noexcept { return huge_pages_; }
 

@@ -5,19 +5,9 @@
 namespace nrphy {
 namespace {
 
-OfdmConfig carrier_ofdm(const GnbConfig& config) {
-  const Carrier& carrier = config.cell.carrier;
-  return {.scs = carrier.scs,
-          .sample_rate = config.sample_rate,
-          .subcarriers = carrier.subcarriers(),
-          .frequency = carrier.centre,
-          .gain = static_cast<float>(db_to_amplitude(-config.backoff_db) / std::sqrt(carrier.subcarriers())),
-          .taper = taper_for(carrier.bandwidth, carrier.occupied())};
-}
-
 /// The SSB as a carrier of its own, at the same power per hertz.
 OfdmConfig ssb_ofdm(const GnbConfig& config) {
-  OfdmConfig ofdm = carrier_ofdm(config);
+  OfdmConfig ofdm = carrier_ofdm(config.cell.carrier, config.sample_rate, config.backoff_db);
   const SsbLocation& location = config.cell.ssb.location;
   ofdm.gain *= static_cast<float>(std::sqrt(spacing(location.scs()).value() / spacing(ofdm.scs).value()));
   ofdm.scs = location.scs();
@@ -29,13 +19,23 @@ OfdmConfig ssb_ofdm(const GnbConfig& config) {
 
 }  // namespace
 
+OfdmConfig carrier_ofdm(const Carrier& carrier, Hertz sample_rate, double backoff_db) {
+  return {.scs = carrier.scs,
+          .sample_rate = sample_rate,
+          .subcarriers = carrier.subcarriers(),
+          .frequency = carrier.centre,
+          .gain = static_cast<float>(db_to_amplitude(-backoff_db) / std::sqrt(carrier.subcarriers())),
+          .taper = taper_for(carrier.bandwidth, carrier.occupied())};
+}
+
 Gnb::Gnb(const GnbConfig& config)
     : cell_(config.cell),
       ssb_(cell_.pci, cell_.l_max, cell_.methods.ssb),
       pdcch_(cell_.methods.pdcch),
       pdsch_(cell_.carrier.resource_blocks),
-      carrier_{ResourceGrid(kSymbolsPerSlot, cell_.carrier.subcarriers()), OfdmModulator(carrier_ofdm(config))} {
-  if (cell_.methods.polar_pdsch) polar_pdsch_.emplace(cell_.carrier.resource_blocks);
+      carrier_{ResourceGrid(kSymbolsPerSlot, cell_.carrier.subcarriers()),
+               OfdmModulator(carrier_ofdm(config.cell.carrier, config.sample_rate, config.backoff_db))} {
+  if (cell_.methods.polar_pdsch) polar_pdsch_.emplace(cell_.carrier.resource_blocks, cell_.methods.segmented_pdsch);
   if (cell_.ssb_scs() == scs()) return;
   const int symbols = symbols_per_subframe(cell_.ssb_scs()) / slots_per_subframe(scs());
   ssb_layer_.emplace(

@@ -22,6 +22,9 @@ struct GnbConfig {
   double backoff_db = kDefaultBackoffDb;
 };
 
+/// For a stream at the carrier's centre.
+OfdmConfig carrier_ofdm(const Carrier& carrier, Hertz sample_rate, double backoff_db);
+
 /// A cell's downlink, slot by slot. It knows nothing of threads or devices. Only construction allocates.
 class Gnb {
  public:

@@ -92,8 +92,7 @@ void Ue::receive_piece(TimedSamples input) noexcept {
   if (tracking_ == nullptr || config_.keep_searching) search_.push(input);
   sib1_reader_.advance(history_);
   if (tracking_ == nullptr) return;
-  const BurstCase burst_case = tracking_->burst_case();
-  monitor_.advance(history_, CellSync(tracking_->filtered(), burst_case, config_.search.sample_rate), burst_case);
+  monitor_.advance(history_, sync(), tracking_->burst_case());
 }
 
 void Ue::receive(TimedSamples input) noexcept {

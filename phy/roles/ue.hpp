@@ -91,6 +91,11 @@ class Ue {
   /// The last SSB of the cell that it follows, or null.
   const SsbReport* followed() const noexcept { return tracking_ != nullptr ? &tracking_->latest() : nullptr; }
 
+  /// Where that cell's slots lie, if there is one.
+  CellSync sync() const noexcept {
+    return {tracking_->filtered(), tracking_->burst_case(), config_.search.sample_rate};
+  }
+
   /// What to listen for in that cell, until it is lost.
   void monitor(const MonitorConfig& config) noexcept { monitor_.configure(config); }
 

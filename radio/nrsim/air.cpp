@@ -19,7 +19,7 @@ struct Air::Shared {
   std::uint64_t layout;
   Instant epoch;
   int lockstep;
-  std::atomic<int> joined_streams;
+  std::atomic<int> joined_devices;
   std::atomic<double> lockstep_time;
   std::array<Port, kPlaces> ports;
   std::array<Listener, kPlaces> listeners;
@@ -159,7 +159,7 @@ int Air::claim_port(std::size_t ring_samples) {
 
 int Air::claim_listener() { return claim(kListenerLocks, "receivers"); }
 
-void Air::count_joined_stream() noexcept { ++shared_->joined_streams; }
+void Air::count_joined_device() noexcept { ++shared_->joined_devices; }
 
 void Air::release_port(int index) noexcept {
   port(index).active = false;
@@ -173,7 +173,7 @@ void Air::release_listener(int index) noexcept {
   held_[kListenerLocks + index] = false;
 }
 
-bool Air::has_started() const noexcept { return shared_->joined_streams >= lockstep_; }
+bool Air::has_started() const noexcept { return shared_->joined_devices >= lockstep_; }
 
 double Air::now() noexcept {
   if (!is_lockstep()) return std::chrono::duration<double>(MonotonicClock::now() - shared_->epoch).count();
@@ -194,11 +194,15 @@ double Air::now() noexcept {
   return time;
 }
 
-bool Air::is_complete_until(double time) noexcept {
+bool Air::is_complete_until(double time, double heard) noexcept {
   if (!is_lockstep()) return now() >= time;
-  return has_started() && std::ranges::all_of(shared_->ports, [&](const Port& port) {
-           return !port.active || static_cast<double>(port.head) / port.rate >= time;
-         });
+  for (int index = 0; index < kPlaces; ++index) {
+    const double sent = static_cast<double>(port(index).head) / port(index).rate;
+    // A device's own transmitter that an overflow has left behind may be waiting for its receiver.
+    const bool is_left_behind = held_[index] && sent < heard - 1e-4;
+    if (port(index).active && sent < time && !is_left_behind) return false;
+  }
+  return has_started();
 }
 
 bool Air::wait(double time, Instant deadline) noexcept {

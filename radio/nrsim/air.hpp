@@ -42,7 +42,7 @@ class Air {
   static constexpr int kPlaces = 8;
   static constexpr std::size_t kMaxRingSamples = std::size_t{1} << 25;
 
-  /// With `lockstep`, time starts once that many streams have joined, and moves only as they consume it.
+  /// With `lockstep`, time starts once that many devices have joined, and moves only as they consume it.
   Air(const std::string& name, int lockstep);
   ~Air();
   Air(const Air&) = delete;
@@ -55,13 +55,13 @@ class Air {
   /// deadline has passed.
   bool wait(double time, Instant deadline) noexcept;
 
-  /// Whether a receiver can have everything that arrives before `time`.
-  bool is_complete_until(double time) noexcept;
+  /// Whether a receiver that has heard up to `heard` can have everything that arrives before `time`.
+  bool is_complete_until(double time, double heard) noexcept;
 
   // The claims throw std::runtime_error if all places are taken. A claimed place is not yet active.
   int claim_port(std::size_t ring_samples);
   int claim_listener();
-  void count_joined_stream() noexcept;
+  void count_joined_device() noexcept;
   void release_port(int index) noexcept;
   void release_listener(int index) noexcept;
 

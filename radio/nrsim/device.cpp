@@ -128,6 +128,7 @@ class Device final : public SoapySDR::Device {
   void closeStream(SoapySDR::Stream* stream) override {
     deactivateStream(stream, 0, 0);
     reinterpret_cast<Side*>(stream)->format.reset();
+    join_once_active();
   }
   std::size_t getStreamMTU(SoapySDR::Stream* /*stream*/) const override { return options_.mtu; }
 
@@ -136,10 +137,15 @@ class Device final : public SoapySDR::Device {
     const bool other_is_active = is_tx(stream) ? receiver_ != nullptr : transmitter_ != nullptr;
     if (flags != 0 || count != 0 || !which.format || (other_is_active && !options_.full_duplex))
       return SOAPY_SDR_NOT_SUPPORTED;
+    // Both directions have one reference, so their errors are in the ratio of their frequencies.
+    const Side& rx = side(SOAPY_SDR_RX);
+    const double cfo_hz =
+        options_.cfo_hz * (rx.format && rx.tuning.frequency > 0 ? which.tuning.frequency / rx.tuning.frequency : 1);
     if (is_tx(stream) && !transmitter_)
-      transmitter_ = std::make_unique<Transmitter>(air_, options_, which.tuning, *which.format);
+      transmitter_ = std::make_unique<Transmitter>(air_, options_, which.tuning, *which.format, cfo_hz);
     if (!is_tx(stream) && !receiver_)
       receiver_ = std::make_unique<Receiver>(air_, options_, which.tuning, *which.format);
+    join_once_active();
     return 0;
   }
   int deactivateStream(SoapySDR::Stream* stream, int /*flags*/, long long /*time_ns*/) override {
@@ -181,6 +187,14 @@ class Device final : public SoapySDR::Device {
   const Side& side(int direction) const { return sides_.at(direction); }
   bool is_tx(SoapySDR::Stream* stream) const { return reinterpret_cast<const Side*>(stream) == &side(SOAPY_SDR_TX); }
 
+  /// For lockstep, a device has joined once all its open streams are active.
+  void join_once_active() {
+    const bool is_active = (transmitter_ || receiver_) &&
+                           side(SOAPY_SDR_TX).format.has_value() == (transmitter_ != nullptr) &&
+                           side(SOAPY_SDR_RX).format.has_value() == (receiver_ != nullptr);
+    if (is_active && !std::exchange(has_joined_, true)) air_.count_joined_device();
+  }
+
   double nearest_rate(double rate) const {
     if (options_.rates.empty()) return std::clamp(rate, kMinRate, kMaxRate);
     return std::ranges::min(options_.rates, {}, [&](double offered) { return std::abs(offered - rate); });
@@ -192,6 +206,7 @@ class Device final : public SoapySDR::Device {
   double opened_;
   std::string clock_source_ = "internal";
   std::array<Side, 2> sides_;
+  bool has_joined_ = false;
   std::unique_ptr<Transmitter> transmitter_;
   std::unique_ptr<Receiver> receiver_;
 };

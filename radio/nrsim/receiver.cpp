@@ -45,7 +45,6 @@ Receiver::Receiver(Air& air, const Options& options, const Tuning& tuning, Sampl
                2 * Interpolator::kMaxReach + 2);
   move_to(start_);
   air.listener(index_).active = true;
-  air.count_joined_stream();
 }
 
 Receiver::~Receiver() { air_.release_listener(index_); }
@@ -68,7 +67,7 @@ int Receiver::read(std::byte* samples, std::size_t count, int& flags, std::int64
   count = std::min({count, options_.max_transfer, static_cast<std::size_t>(kTxBufferSeconds / 4 * true_rate_)});
   const double end = (static_cast<double>(position_) + static_cast<double>(count)) / true_rate_ +
                      (air_.is_lockstep() ? kLookaheadSeconds : 0);
-  while (!air_.is_complete_until(end)) {
+  while (!air_.is_complete_until(end, static_cast<double>(position_) / true_rate_)) {
     if (!air_.wait(end, deadline)) return SOAPY_SDR_TIMEOUT;
   }
   for (std::size_t done = 0; done < count; done += kPieceSamples) {
@@ -104,7 +103,7 @@ void Receiver::render(SampleTime time, std::span<Sample> out) noexcept {
     scale(out, static_cast<float>(db_to_amplitude(gain_db)), out);
 }
 
-/// Copies a transmitter's samples, with zeros where it sent none. Returns false if that is everywhere.
+/// Copies a transmitter's samples, with zeros where it sent none. Returns false if all are zero.
 bool Receiver::fetch(int index, SampleTime first, std::span<Sample> out) const noexcept {
   const Port& port = air_.port(index);
   const std::span<const std::byte> ring = air_.ring(index);
@@ -123,7 +122,7 @@ bool Receiver::fetch(int index, SampleTime first, std::span<Sample> out) const n
                    out.subspan(from - first, count));
     from += count;
   }
-  return true;
+  return std::ranges::any_of(out, [](Sample sample) { return sample != Sample{}; });
 }
 
 void Receiver::add_transmitter(int index, SampleTime time, std::span<Sample> out) noexcept {

@@ -27,12 +27,13 @@ bool take_one(std::atomic<int>& reports) noexcept {
 
 }  // namespace
 
-Transmitter::Transmitter(Air& air, const Options& options, const Tuning& tuning, SampleFormat format)
+Transmitter::Transmitter(Air& air, const Options& options, const Tuning& tuning, SampleFormat format, double cfo_hz)
     : air_(air),
       options_(options),
       tuning_(tuning),
       faults_(options),
       format_(format),
+      cfo_hz_(cfo_hz),
       nominal_rate_(tuning.rate),
       true_rate_(nominal_rate_ * options.clock_speed()),
       index_(air.claim_port(std::bit_ceil(static_cast<std::size_t>(kRingSeconds * true_rate_)))),
@@ -45,7 +46,6 @@ Transmitter::Transmitter(Air& air, const Options& options, const Tuning& tuning,
   port_.first = start_;
   port_.head = start_;
   port_.active = true;
-  air.count_joined_stream();
 }
 
 // What is in the ring stays there for receivers that have yet to hear it.
@@ -95,7 +95,7 @@ void Transmitter::append(const std::byte* samples, SampleTime count) noexcept {
 int Transmitter::write(const std::byte* samples, std::size_t count, int flags, std::int64_t time_ns,
                        Instant deadline) noexcept {
   if (const int code = faults_.before_transfer(static_cast<double>(port_.head - start_) / true_rate_)) return code;
-  port_.frequency = tuning_.frequency + options_.cfo_hz;
+  port_.frequency = tuning_.frequency - cfo_hz_;
   port_.gain = static_cast<float>(db_to_amplitude(tuning_.gain_db));
 
   const bool has_time = options_.timed && (flags & SOAPY_SDR_HAS_TIME) != 0;

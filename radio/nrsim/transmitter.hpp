@@ -9,7 +9,8 @@ namespace nrphy::nrsim {
 /// An active transmit stream. Its calls return SoapySDR's counts and codes, and do not allocate.
 class Transmitter {
  public:
-  Transmitter(Air& air, const Options& options, const Tuning& tuning, SampleFormat format);
+  /// Its oscillator is `cfo_hz` low.
+  Transmitter(Air& air, const Options& options, const Tuning& tuning, SampleFormat format, double cfo_hz);
   ~Transmitter();
   Transmitter(const Transmitter&) = delete;
   Transmitter& operator=(const Transmitter&) = delete;
@@ -29,6 +30,7 @@ class Transmitter {
   const Tuning& tuning_;
   Faults faults_;
   SampleFormat format_;
+  double cfo_hz_;
   double nominal_rate_;
   double true_rate_;
   int index_;

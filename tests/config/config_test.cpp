@@ -119,7 +119,7 @@ TEST(Config, WhatIsMissingOrUnavailableIsNamed) {
   EXPECT_THAT(problem_in("role: gnb\ncell: {band: n1}"), HasSubstr("a gNB needs a cell id"));
   EXPECT_THAT(problem_with({"cell.band=n80"}), HasSubstr("n80 has no downlink"));
   EXPECT_THAT(problem_with({"radio.device=air=demo"}), HasSubstr("names no driver"));
-  EXPECT_THAT(problem_with({"cell.uci.coding=extended"}), HasSubstr("is not available. Use nr"));
+  EXPECT_THAT(problem_with({"cell.uci.pieces=3"}), HasSubstr("it needs cell.uci.coding: extended"));
   EXPECT_THAT(problem_with({"cell.band=n3", "cell.frequency=auto", "cell.tdd.pattern=DU"}),
               HasSubstr("not a TDD band"));
 }

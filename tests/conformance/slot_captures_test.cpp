@@ -138,9 +138,12 @@ TEST_F(SlotCaptures, TheTransmitterReproducesTheRecordedElements) {
 // The expected values are those that Wireshark shows.
 TEST_F(SlotCaptures, OtherPeoplesSib1sAreRead) {
   EXPECT_EQ(decode_sib1(bytes_of_hex(entry_of("n77_pci57")["pdsch"]["tb_hex"])),
-            (Sib1{{{{{"999", "50"}}, 100, 0x1234565}}, ServingCell{77, 28, Scs::k30kHz, {0, 51}, 1, 20}}));
-  EXPECT_EQ(decode_sib1(bytes_of_hex(entry_of("n3_sib1_rv0")["pdsch"]["tb_hex"])),
-            (Sib1{{{{{"001", "01"}}, 100, 0x1234501}}, ServingCell{3, 13, Scs::k15kHz, {0, 52}, 1, 20}}));
+            (Sib1{{{{{"999", "50"}}, 100, 0x1234565}},
+                  ServingCell{77, 28, Scs::k30kHz, {0, 51}, 1, 20},
+                  {TddPattern{"DDSUU", 7, 6}}}));
+  EXPECT_EQ(
+      decode_sib1(bytes_of_hex(entry_of("n3_sib1_rv0")["pdsch"]["tb_hex"])),
+      (Sib1{{{{{"001", "01"}}, 100, 0x1234501}}, ServingCell{3, 13, Scs::k15kHz, {0, 52}, 1, 20}, {{}, 348'564}}));
   for (const Json& c : cases("vectors/mib_sib1_messages.json")) {
     if (c["type"] != "SIB1") continue;
     EXPECT_EQ(decode_sib1(bytes_of_hex(c["hex"])).identities,

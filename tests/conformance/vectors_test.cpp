@@ -1,3 +1,4 @@
+#include "phy/coding/segmented_codec.hpp"
 #include "phy/dsp/qam.hpp"
 #include "phy/nr/ssb/ssb_transmitter.hpp"
 #include "tests/conformance/shared_data.hpp"
@@ -59,10 +60,10 @@ TEST_F(Vectors, Qpsk) {
 
 TEST_F(Vectors, PolarEncoding) {
   for (const Json& c : cases("vectors/polar_encode.json")) {
-    PolarDesign design = nr_polar_design({.message_bits = c["K"],
-                                          .coded_bits = c["E"],
-                                          .max_length = 1 << c["n_max"].get<int>(),
-                                          .interleave_input = c["i_IL"] == 1});
+    PolarDesign design = polar_design({.message_bits = c["K"],
+                                       .coded_bits = c["E"],
+                                       .max_length = 1 << c["n_max"].get<int>(),
+                                       .interleave_input = c["i_IL"] == 1});
     design.transmit_order = full_length_polar_design(1, nullptr, design.length).transmit_order;
     expect_code_word(design, c["input"], c["output"]);
   }
@@ -71,7 +72,7 @@ TEST_F(Vectors, PolarEncoding) {
 TEST_F(Vectors, PolarRateMatching) {
   for (const Json& c : cases("vectors/polar_rate_match.json")) {
     std::string selected;
-    for (const int n : nr_polar_design({.message_bits = c["K"], .coded_bits = c["E"]}).transmit_order)
+    for (const int n : polar_design({.message_bits = c["K"], .coded_bits = c["E"]}).transmit_order)
       selected += text(c["input"]).at(n);
     EXPECT_EQ(selected, c["output"]);
   }
@@ -91,17 +92,18 @@ TEST_F(Vectors, DciCodeWords) {
   }
 }
 
-TEST_F(Vectors, UciCodeBlocks) {
+TEST_F(Vectors, Uci) {
+  SegmentedCodec codec;
   for (const Json& c : cases("golden/uci.jsonl")) {
-    const std::size_t segments = c["segments"];
-    const std::string payload = std::string(text(c["payload"]).size() % segments, '0') + text(c["payload"]);
-    const std::size_t payload_bits = payload.size() / segments;
-    const std::size_t coded_bits = c["E"].get<std::size_t>() / segments;
-    for (std::size_t i = 0; i < segments; ++i) {
-      expect_code_word(uplink_polar_design(static_cast<int>(payload_bits), static_cast<int>(coded_bits)),
-                       payload.substr(i * payload_bits, payload_bits),
-                       text(c["coded"]).substr(i * coded_bits, coded_bits));
-    }
+    const SegmentPlan plan({}, {c["A"], c["E"]});
+    ASSERT_EQ(plan.leaves.size(), c["segments"]);
+    std::vector<Word> bits(words_for(plan.size.coded_bits));
+    codec.encode(plan, packed(text(c["payload"])), bits);
+    EXPECT_EQ(unpacked(bits, plan.size.coded_bits), text(c["coded"]));
+    std::vector<Llr> llrs;
+    for (const char bit : text(c["coded"])) llrs.push_back(bit == '0' ? 16 : -16);
+    ASSERT_TRUE(codec.decode(plan, llrs, bits));
+    EXPECT_EQ(unpacked(bits, plan.size.bits), text(c["payload"]));
   }
 }
 

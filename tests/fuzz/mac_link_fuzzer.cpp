@@ -3,6 +3,7 @@
 
 #include <fuzzer/FuzzedDataProvider.h>
 
+#include "phy/dsp/noise.hpp"
 #include "phy/roles/link/ue_link.hpp"
 #include "tests/support/stub_cell.hpp"
 
@@ -22,6 +23,12 @@ struct Phys {
     return config;
   }
 
+  bool listen(const UplinkPlan& plan) {
+    for (int symbol = 0; symbol < kSymbolsPerSlot; ++symbol) WhiteNoise{1, macs}.add(0, heard.write(symbol));
+    for (const Pucch& pucch : plan.pucchs) pucch_receiver.receive(pucch, heard, plan.slot);
+    return true;
+  }
+
   void step(bool is_gnb, MacChannel* channel) {
     if (is_gnb) {
       const SlotPlan& plan = gnb_link.plan(gnb_slot++, channel);
@@ -35,18 +42,33 @@ struct Phys {
   CellSettings settings{.pci = {5}, .band = parse_band("n78"), .bandwidth = 10_MHz};
   CellPlan cell = plan_cell(settings);
   Gnb gnb{{cell, kRate}};
-  GnbLink gnb_link{{cell, kLead}};
+  PucchReceiver pucch_receiver{cell.carrier.resource_blocks};
+  UeUplink ue_uplink{cell.carrier, kRate, {}, 12};
+  ResourceGrid heard{kSymbolsPerSlot, cell.carrier.subcarriers()};
+  GnbLink gnb_link{
+      {cell, kLead, false, {{[this](const UplinkPlan& plan) { return listen(plan); }, [] { return std::nullopt; }}}}};
+  UeUplinkConfig uplink{cell.carrier, std::chrono::milliseconds(1), kLead, 0,
+                        [this](const UplinkBurst& burst) { return !ue_uplink.build(burst).samples.empty(); }};
   Scheduler scheduler{gnb_parameters(cell), {.load = 0.3}};
   Samples samples = Samples(gnb.slot_length());
   Samples air = transmit_with_stub(cell, kRate, kLoopSlots, {.load = 0.3});
-  UeLink ue_link{ue_config_of(settings), cell.carrier, [](const UeEvent&) {}};
+  UeLink ue_link{ue_config_of(settings), cell.carrier, [](const UeEvent&) {}, &uplink};
   std::int64_t gnb_slot = 0;
   std::int64_t ue_slot = 0;
   std::uint64_t macs = 0;
 };
 
-nrphy_mac_message valid_request(Phys& phys, std::uint16_t type) {
+nrphy_mac_message valid_request(Phys& phys, std::uint16_t type, LocalMac& mac) {
   nrphy_mac_message message = LocalMac::request(type);
+  const nrphy_mac_pucch_pdu pucch =
+      pdu_of(Pucch{.format = 3, .payload_bits = 40, .symbols = {10, 4}, .rbs = {0, 4}}, 0);
+  if (type == NRPHY_MAC_UPLINK_REQUEST) message.uplink.enabled = 1;
+  if (type == NRPHY_MAC_UL_TTI_REQUEST)
+    message.ul_tti = {message.header, static_cast<std::uint64_t>(phys.gnb_slot + 1), 1, {}, {pucch}};
+  if (type == NRPHY_MAC_UCI_REQUEST && mac.indications().sent - mac.indications().released <= 8) {
+    for (const auto& each : mac.take(NRPHY_MAC_SLOT_INDICATION))
+      message.uci_request = {message.header, each.message.slot.slot, pucch, {}};
+  }
   if (type == NRPHY_MAC_CONFIG_REQUEST) message.config.config = gnb_parameters(phys.cell).config;
   if (type == NRPHY_MAC_SEARCH_REQUEST) message.search.pci = NRPHY_MAC_ANY_PCI;
   if (type == NRPHY_MAC_RNTI_REQUEST) message.rntis.rntis[message.rntis.count++].rnti = kTrafficRnti;
@@ -85,7 +107,8 @@ void send_slot(FuzzedDataProvider& input, Phys& phys, LocalMac& mac) {
 }
 
 void run(FuzzedDataProvider& input, Phys& phys) {
-  constexpr std::uint16_t kTypes[] = {0x00, 0x02, 0x04, 0x05, 0x10, 0x11, 0x11, 0x12, 0x12};
+  constexpr std::uint16_t kTypes[] = {0x00, 0x02, 0x04, 0x05, 0x10, 0x11, 0x11,
+                                      0x12, 0x12, 0x13, 0x81, 0x81, 0x93, 0x93};
   const bool is_gnb = input.ConsumeIntegralInRange(0, 3) != 0;
   LocalMac mac(MacLayout(4032, 4032, 8), ++phys.macs);
   mac.send(NRPHY_MAC_START_REQUEST);
@@ -106,7 +129,7 @@ void run(FuzzedDataProvider& input, Phys& phys) {
       case 3:
       case 4:
       case 5: {
-        nrphy_mac_message message = valid_request(phys, input.PickValueInArray(kTypes));
+        nrphy_mac_message message = valid_request(phys, input.PickValueInArray(kTypes), mac);
         spoil(input, message);
         mac.send(message);
         break;

@@ -25,7 +25,8 @@ void send_tone(TestTransmitter& transmitter, double hertz, float amplitude = 0.2
 Samples heard(const std::string& tx_arguments, const std::string& rx_arguments, double hertz, Hertz tx_rate = kTestRate,
               Hertz tx_centre = kTestCentre) {
   const std::string air = private_air() + ",lockstep=2";
-  TestTransmitter transmitter(air + tx_arguments, tx_rate, tx_centre);
+  // With equal arguments, SoapySDR would give both ends the same device.
+  TestTransmitter transmitter(air + ",seed=9" + tx_arguments, tx_rate, tx_centre);
   TestReceiver receiver(air + rx_arguments);
   send_tone(transmitter, hertz);
   Samples samples = receiver.read(11000);
@@ -46,7 +47,7 @@ TEST(Nrsim, CarriesSamplesUnchangedInEveryFormat) {
 }
 
 TEST(Nrsim, AddsFrequencyOffsetClockOffsetAndDelayAtEitherEnd) {
-  EXPECT_LT(error_db(heard(",cfo=2kHz", ",cfo=-12.5kHz", 1e5), expected_tone(89.5e3)), -70);
+  EXPECT_LT(error_db(heard(",cfo=2kHz", ",cfo=-12.5kHz", 1e5), expected_tone(85.5e3)), -70);
   EXPECT_LT(error_db(heard("", ",ppm=100", 5e5), expected_tone(5e5 / 1.0001)), -45);
   EXPECT_LT(error_db(heard(",ppm=100", "", 5e5), expected_tone(5e5 * 1.0001)), -45);
   EXPECT_LT(error_db(heard(",delay=1us", ",delay=2.3us", 5e5), expected_tone(5e5, 3.3e-6)), -45);

@@ -31,7 +31,9 @@ void count(std::atomic<int>& calls) {
   char name[16] = {};
   prctl(PR_GET_NAME, name);
   const char* const watched = std::getenv("NRPHY_GUARD_THREADS");
-  if (name[0] != '\0' && std::strstr(watched != nullptr ? watched : "nrphy-phy nrphy-radio", name) != nullptr) ++calls;
+  if (name[0] != '\0' &&
+      std::strstr(watched != nullptr ? watched : "nrphy-phy nrphy-radio nrphy-uplink", name) != nullptr)
+    ++calls;
 }
 
 template <typename Function>

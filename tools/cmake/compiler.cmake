@@ -9,9 +9,9 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
-# The checking presets take each target as one file, which saves most of their time. Names that are private to a file
-# must therefore be unique in their target.
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+# The presets join a target's files, all of them or some at a time, which saves half of their time. Names that are
+# private to a file must therefore be unique in their target.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0 CACHE STRING "How many files to compile as one; 0 is all of a target")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)

@@ -105,7 +105,7 @@ void print_service(const FrameLayout& layout, const Service& service, bool json)
   const Coding coding(service);
   const std::string_view modulation = kModulationNames[service.modulation_bits / 2 - 1];
   if (!json) {
-    return print_line(fmt::format("{:<8}{:>4} {:>9} {:>13} {:>7} {:>10} {:>5.3f} {:>6} {:>8} {:>8} {:>7.3f}",
+    return print_line(fmt::format("{:<8}{:>4} {:>9} {:>13} {:>7} {:>10} {:>5.3f} {:>15} {:>8} {:>8} {:>7.3f}",
                                   service.id, partition_letter(service.partition), service.content.programme,
                                   name_of(service.content.kind, kKindNames), service.content.quality, modulation,
                                   coding.code_rate(), name_of(service.fec, kFecNames), coding.cells, service.bytes,
@@ -162,7 +162,8 @@ void print_layout(const FrameLayout& layout, double carrier_hz, std::int64_t fir
   }
   for (int i = 0; i < std::ssize(layout.partitions); ++i) print_partition(layout, i, carrier_hz, json);
   if (!json)
-    print_line("\nSERVICE PART PROGRAMME          KIND QUALITY MODULATION  RATE    FEC    CELLS    BYTES  Mbit/s");
+    print_line(
+        "\nSERVICE PART PROGRAMME          KIND QUALITY MODULATION  RATE             FEC    CELLS    BYTES  Mbit/s");
   for (const Service& service : layout.services) print_service(layout, service, json);
 }
 

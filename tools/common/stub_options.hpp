@@ -29,9 +29,11 @@ inline void add_stub_options(CLI::App& app, StubOptions& options) {
   add_parsed(app, "--cell-identity", "N", identity.cell_identity, up_to(0, low_bits(CellIdentity::kIdentityBits)),
              "SIB1's cell identity (1)");
   add_parsed(app, "--load", "FRACTION", options.load, parse_fraction, "The share of the downlink to fill (0)");
-  add_parsed(app, "--mcs", "N", options.mcs, up_to(0, kMcsCount - 1), "The traffic's modulation and coding (9)");
+  add_parsed(app, "--mcs", "N", options.mcs, up_to(0, kMcsCount - 1),
+             "The traffic's modulation and coding (by the UE's reports, or 9)");
   add_parsed(app, "--snr", "DB", options.snr_db, parse_decibels,
-             "The UE's SNR, which sets the aggregation level (0dB)");
+             "The UE's SNR until it reports, for the aggregation level (0dB)");
+  add_parsed(app, "--blocks", "N", options.blocks, up_to(1, low_bits(32)), "End the traffic after so many blocks");
   add_parsed(app, "--mcs-table", "N", options.mcs_table, parse_table, "1, 2 (256QAM) or 3; the same at both ends (1)");
 }
 

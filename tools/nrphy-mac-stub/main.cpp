@@ -45,6 +45,7 @@ class StubRun {
     }
     if (!stub_.role()) throw std::runtime_error("no PHY answered" + (reason_.empty() ? "" : ": " + reason_));
     broadcast_.flush();
+    report_uplink();
     stub_.has_broadcast_role() ? services_.report_summary(*stub_.role(), broadcast_.counts(), stub_.counts())
                                : report("summary", stub_.counts());
     return stub_.counts().traffic.corrupt > 0 ? kExitFailed : kExitDone;
@@ -93,7 +94,8 @@ class StubRun {
     const StubCounts now = stub_.counts();
     const StubCounts before = std::exchange(reported_, now);
     const StubCounts change{{now.traffic.blocks - before.traffic.blocks, now.traffic.bytes - before.traffic.bytes,
-                             now.traffic.lost - before.traffic.lost, now.traffic.corrupt - before.traffic.corrupt},
+                             std::max<std::int64_t>(now.traffic.lost - before.traffic.lost, 0),
+                             now.traffic.corrupt - before.traffic.corrupt},
                             now.seconds - before.seconds,
                             now.crc_failures - before.crc_failures,
                             now.sib1s - before.sib1s,
@@ -102,7 +104,39 @@ class StubRun {
     if (change.errors > 0)
       log_warning(fmt::format("the PHY refused {} requests; the last: {}", change.errors, stub_.last_error()));
     if (change.traffic.blocks + change.traffic.corrupt + change.crc_failures > 0) report("traffic", change);
+    report_uplink();
     if (stub_.has_broadcast_role()) services_.report_change(*stub_.role(), broadcast_.counts());
+  }
+
+  /// Its counts run from the PHY's start.
+  void report_uplink() const {
+    const UplinkCounts* const heard = stub_.heard();
+    if (heard == nullptr ||
+        heard->reports + heard->uci_good + heard->uci_failed + heard->uci_silent + heard->uci_corrupt == 0)
+      return;
+    const Retransmitter::Counts& blocks = heard->blocks;
+    if (options_.json) {
+      Record record("uplink");
+      record.add("reports", heard->reports)
+          .add("acknowledged", blocks.acknowledged)
+          .add("first_failures", blocks.first_failures);
+      record.add("retransmissions", blocks.retransmissions).add("abandoned", blocks.abandoned).add("mcs", heard->mcs);
+      record.add("aggregation_level", heard->aggregation_level).add("snr_db", heard->snr_db, 1);
+      record.add("timing_offset_us", heard->timing_offset_us, 2)
+          .add("uci_good", heard->uci_good)
+          .add("uci_failed", heard->uci_failed);
+      return print_line(record.add("uci_silent", heard->uci_silent).add("uci_corrupt", heard->uci_corrupt).json());
+    }
+    std::string line = fmt::format("uplink at {:.1f} dB, {:+.2f} us late", heard->snr_db, heard->timing_offset_us);
+    if (heard->reports > 0) {
+      line += fmt::format("; MCS {}, level {}; so far {} blocks acknowledged, {} sent again, {} abandoned", heard->mcs,
+                          heard->aggregation_level, blocks.acknowledged, blocks.retransmissions, blocks.abandoned);
+    }
+    if (heard->uci_good + heard->uci_failed + heard->uci_silent + heard->uci_corrupt > 0) {
+      line += fmt::format("; test UCI so far {} good, {} failed, {} silent, {} corrupt", heard->uci_good,
+                          heard->uci_failed, heard->uci_silent, heard->uci_corrupt);
+    }
+    print_line(line);
   }
 
   void report(std::string_view type, const StubCounts& counts) const {
@@ -147,6 +181,8 @@ int stub_main(int argc, char** argv) {
   app.add_option("--socket", options.socket, "The PHY's mac.sock")->type_name("PATH")->required();
   add_parsed(app, "--duration", "TIME", options.duration, parse_positive_duration, "Stop after this long");
   add_stub_options(app, stub_options);
+  add_parsed(app, "--uci", "BITS", stub_options.uci_bits, parse_integer,
+             "Send and check test UCI of this size; the same at both ends");
   add_each(app, "--input", "SERVICE=PLACE", options.broadcast.inputs, parse_endpoint,
            "Feed a broadcast service from a file, udp:PORT or udp://HOST:PORT; may repeat");
   add_each(app, "--output", "SERVICE=PLACE", options.broadcast.outputs, parse_endpoint,
@@ -159,6 +195,8 @@ int stub_main(int argc, char** argv) {
   app.add_flag("--json", options.json, "Print JSON Lines, with the summary last");
   if (const std::optional<int> status = parse_command_line(app, argc, argv)) return *status;
   check_mcs(stub_options);
+  if (const int bits = stub_options.uci_bits.value_or(3); bits < 3 || bits > kMaxUciBits)
+    throw InputError("--uci: use 3 to 1706 bits");
   options.broadcast.fills = stub_options.load > 0;
 
   start_logging("nrphy-mac-stub", true);

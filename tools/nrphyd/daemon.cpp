@@ -22,6 +22,7 @@
 #include "tools/nrphyd/runtime_directory.hpp"
 #include "tools/nrphyd/supervisor.hpp"
 #include "tools/nrphyd/ue_output.hpp"
+#include "tools/nrphyd/uplink.hpp"
 
 namespace nrphy {
 namespace {
@@ -96,6 +97,7 @@ struct Setup {
 
     // In lockstep the threads work flat out, and must not do so ahead of everything else on the host.
     if (!radio.is_paced()) realtime.priority = 0;
+    log_info(fmt::format("planning FFTs; kernels run on {}", simd_targets().front()));
   }
 
   static Radio open_radio(const Config& config, Direction direction) {
@@ -113,7 +115,6 @@ struct Setup {
 /// Builds a role with measured FFT plans.
 template <typename Role, typename... Arguments>
 std::unique_ptr<Role> make_role(Arguments&&... arguments) {
-  log_info(fmt::format("planning FFTs; kernels run on {}", simd_targets().front()));
   const FftTuning tuning;
   return std::make_unique<Role>(std::forward<Arguments>(arguments)...);
 }
@@ -126,9 +127,24 @@ std::unique_ptr<Runtime> start_runtime(const RealtimeConfig& config, std::size_t
 int run_role(const GnbRole& role, const Config& config, const RunOptions& options) {
   Setup setup(config, options, Direction::kTx);
   const auto gnb = make_role<Gnb>(GnbConfig{role.cell, setup.phy_rate, role.backoff_db});
-  const auto runtime = start_runtime(setup.realtime, TxPipeline::memory_bytes(setup.pipeline));
-  TxStream stream(setup.radio);
-  const GnbLinkConfig link_config{role.cell, role.mac_lead_slots(), role.mutes_without_mac};
+  const auto runtime =
+      start_runtime(setup.realtime, TxPipeline::memory_bytes(setup.pipeline) + GnbUplinkPath::memory_bytes());
+  std::optional<Radio> uplink_radio = open_uplink_radio(config, setup.radio);
+  std::optional<RxStream> uplink_stream;
+  if (uplink_radio) try_uplink([&] { uplink_stream.emplace(*uplink_radio); });
+  TxStream stream(setup.radio, uplink_stream ? &*uplink_stream : nullptr);
+  std::unique_ptr<GnbUplinkPath> uplink;
+  if (uplink_stream) {
+    try_uplink([&] {
+      require_clock(stream);
+      auto path = make_role<GnbUplinkPath>(role, setup.pipeline, *uplink_stream, stream);
+      uplink_stream->start();
+      uplink = std::move(path);
+    });
+  }
+  if (!uplink) uplink_stream.reset();
+  GnbLinkConfig link_config{role.cell, role.mac_lead_slots(), role.mutes_without_mac};
+  if (uplink) link_config.uplink = uplink->ends();
   GnbLink link(link_config);
   MacPort port(setup.directory.mac_socket(), GnbLink::layout(link_config), stream.is_paced(),
                link_config.lead_slots - 1);
@@ -138,7 +154,7 @@ int run_role(const GnbRole& role, const Config& config, const RunOptions& option
 
   const CellPlan& cell = role.cell;
   if (role.mutes_without_mac) log_info("the cell is silent until a MAC starts it");
-  Supervisor supervisor(*runtime, pipeline, link.counts(), stream.is_paced());
+  Supervisor supervisor(*runtime, pipeline, link.counts(), stream.is_paced(), uplink ? &uplink->stream() : nullptr);
   supervisor.start(fmt::format("on the air: PCI {} in {}, {} at {}, SSB at {}; {} {} stream, lead {}", cell.pci.value,
                                cell.carrier.band.name(), to_string(cell.carrier.bandwidth), to_string(cell.carrier.scs),
                                to_string(cell.ssb.location.frequency), stream.is_timed() ? "timed" : "continuous",
@@ -148,18 +164,34 @@ int run_role(const GnbRole& role, const Config& config, const RunOptions& option
 
 int run_role(const UeRole& role, const Config& config, const RunOptions& options) {
   Setup setup(config, options, Direction::kRx);
-  const auto runtime = start_runtime(
-      setup.realtime, RxPipeline::memory_bytes(setup.pipeline) + EventQueue<UeEvent>::bytes(kEventCapacity));
-  EventQueue<UeEvent> events(kEventCapacity);
-  const auto link = make_role<UeLink>(role.at_rate(setup.pipeline.phy_rate), role.plan.carrier,
-                                      [&](const UeEvent& event) { events.push(event); });
+  const auto runtime =
+      start_runtime(setup.realtime, RxPipeline::memory_bytes(setup.pipeline) + UeUplinkPath::memory_bytes() +
+                                        EventQueue<UeEvent>::bytes(kEventCapacity));
   RxStream stream(setup.radio);
+  std::optional<Radio> uplink_radio = open_uplink_radio(config, setup.radio);
+  std::optional<TxStream> uplink_stream;
+  std::unique_ptr<UeUplinkPath> uplink;
+  if (uplink_radio) {
+    try_uplink([&] {
+      require_clock(uplink_stream.emplace(*uplink_radio, &stream));
+      uplink = make_role<UeUplinkPath>(role, setup.pipeline, *uplink_stream, stream);
+    });
+  }
+  if (!uplink) uplink_stream.reset();
+
+  EventQueue<UeEvent> events(kEventCapacity);
+  const auto link = make_role<UeLink>(
+      role.at_rate(setup.pipeline.phy_rate), role.plan.carrier, [&](const UeEvent& event) { events.push(event); },
+      uplink ? &uplink->link_config() : nullptr);
   MacPort port(setup.directory.mac_socket(), UeLink::layout(role.plan.carrier), stream.is_paced(),
-               MacLayout::kDefaultEntries / 2);
-  RxPipeline pipeline(setup.pipeline, stream, [&](TimedSamples samples) { link->receive(samples, port.channel()); });
+               uplink ? uplink->link_config().mac_lead_slots - 1 : MacLayout::kDefaultEntries / 2);
+  RxPipeline pipeline(setup.pipeline, stream, [&](TimedSamples samples) {
+    link->receive(samples, port.channel());
+    if (uplink) uplink->note_progress(samples.end());
+  });
 
   UeOutput output(role.plan.carrier.centre, setup.pipeline.phy_rate, options.json);
-  Supervisor supervisor(*runtime, pipeline, link->counts(), stream.is_paced());
+  Supervisor supervisor(*runtime, pipeline, link->counts(), stream.is_paced(), uplink ? &uplink->stream() : nullptr);
   stream.start();
   supervisor.start(fmt::format("searching {} SSB frequencies in {}; {} stream", role.plan.locations.size(),
                                role.plan.carrier.band.name(), stream.format_name()));

@@ -27,8 +27,9 @@ double microseconds(Duration duration) { return 1e6 * seconds_of(duration); }
 
 }  // namespace
 
-Supervisor::Supervisor(Runtime& runtime, Pipeline& pipeline, const LinkCounts& link, bool is_paced)
-    : runtime_(runtime), pipeline_(pipeline), link_(link), is_paced_(is_paced) {
+Supervisor::Supervisor(Runtime& runtime, Pipeline& pipeline, const LinkCounts& link, bool is_paced,
+                       ReverseStream* uplink)
+    : runtime_(runtime), pipeline_(pipeline), uplink_(uplink), link_(link), is_paced_(is_paced) {
   if (is_paced) runtime.lock_memory();
   log_warnings(runtime.warnings());
   log_info(fmt::format("PHY thread on core {}, radio thread on core {}; {} scheduling, {} pages",
@@ -40,6 +41,7 @@ Supervisor::Supervisor(Runtime& runtime, Pipeline& pipeline, const LinkCounts& l
 Supervisor::~Supervisor() {
   if (!launched_) return;
   pipeline_.request_stop();
+  if (uplink_ != nullptr) uplink_->request_stop();
   runtime_.join();
 }
 
@@ -48,11 +50,18 @@ void Supervisor::start(std::string announcement) {
   started_ = MonotonicClock::now();
   pipeline_.launch(runtime_);
   launched_ = true;
+  if (uplink_ != nullptr) uplink_->launch(runtime_);
+}
+
+bool Supervisor::has_finished() {
+  if (!pipeline_.has_finished()) return false;
+  if (uplink_ != nullptr) uplink_->request_stop();
+  return uplink_ == nullptr || uplink_->has_finished();
 }
 
 Ending Supervisor::watch(const std::function<void()>& poll, bool json) {
   bool signalled = false;
-  for (Instant next_report = started_ + 1s; !pipeline_.has_finished();) {
+  for (Instant next_report = started_ + 1s; !has_finished();) {
     if (wait_for_stop_signal(kPoll) && !std::exchange(signalled, true)) {
       log_info("stopping");
       pipeline_.request_stop();
@@ -118,6 +127,12 @@ void Supervisor::report_troubles() {
   mention(link_.late, reported_.late_requests, "requests of the MAC late (raise mac.lead)");
   mention(link_.invalid, reported_.bad_requests, "requests of the MAC refused");
 
+  if (uplink_ != nullptr) {
+    mention(uplink_->losses(), reported_.uplink_losses, "losses in the uplink");
+    if (const int error = uplink_->stream_error(); std::exchange(reported_.uplink_error, error) != error)
+      parts.push_back("the uplink has ended: " + describe_stream_error(error));
+  }
+
   const double expected = pipeline_.config().device_rate;
   if (const double rate = measured_rate().value_or(expected); std::abs(rate / expected - 1) > kRateTolerance) {
     parts.push_back(fmt::format("samples flow at {:.3f} Msps and not {:.3f} (is the link to the radio too slow?)",
@@ -149,6 +164,7 @@ void Supervisor::print_summary(bool json) const {
   record.add("mac_requests", link_.requests.load())
       .add("late_mac", link_.late.load())
       .add("mac_refused", link_.invalid.load());
+  record.add("uplink", uplink_ != nullptr).add("uplink_losses", uplink_ != nullptr ? uplink_->losses() : 0);
   record.add("sample_rate", pipeline_.config().device_rate);
   if (const std::optional<double> rate = measured_rate()) record.add("measured_sample_rate", *rate);
   print_line(record.json());

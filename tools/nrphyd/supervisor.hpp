@@ -6,6 +6,7 @@
 
 #include "phy/roles/link/role_link.hpp"
 #include "radio/pipeline/pipeline.hpp"
+#include "radio/pipeline/reverse_stream.hpp"
 
 namespace nrphy {
 
@@ -16,7 +17,8 @@ enum class Ending { kTimeIsUp, kSignalled, kFailed };
 class Supervisor {
  public:
   /// Locks memory, and logs what the host refused.
-  Supervisor(Runtime& runtime, Pipeline& pipeline, const LinkCounts& link, bool is_paced);
+  Supervisor(Runtime& runtime, Pipeline& pipeline, const LinkCounts& link, bool is_paced,
+             ReverseStream* uplink = nullptr);
   /// Stops the threads if they still run.
   ~Supervisor();
   Supervisor(const Supervisor&) = delete;
@@ -37,12 +39,16 @@ class Supervisor {
     std::int64_t clipped = 0;
     std::int64_t late_requests = 0;
     std::int64_t bad_requests = 0;
+    std::int64_t uplink_losses = 0;
+    int uplink_error = 0;
   };
   struct Progress {
     Instant time;
     std::int64_t slots = 0;
   };
 
+  /// Stops the uplink once the pipeline has ended.
+  bool has_finished();
   /// Returns false if the threads have not moved for too long.
   bool note_progress();
   void report_troubles();
@@ -51,6 +57,7 @@ class Supervisor {
 
   Runtime& runtime_;
   Pipeline& pipeline_;
+  ReverseStream* uplink_;
   const LinkCounts& link_;
   bool is_paced_;
   bool launched_ = false;

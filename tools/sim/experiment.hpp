@@ -22,6 +22,9 @@ class Experiment {
 
   /// Message bits, CRC included, for each element that carries data; nothing if it sends no message.
   virtual std::optional<double> bits_per_element() const = 0;
+
+  /// What a user should know of how it was set up.
+  virtual std::string remark() const { return {}; }
 };
 
 // These throw InputError for a scenario that cannot be.
@@ -29,6 +32,7 @@ std::unique_ptr<Experiment> make_search_experiment(const Scenario& scenario);
 std::unique_ptr<Experiment> make_pbch_experiment(const Scenario& scenario);
 std::unique_ptr<Experiment> make_pdcch_experiment(const Scenario& scenario);
 std::unique_ptr<Experiment> make_pdsch_experiment(const Scenario& scenario);
+std::unique_ptr<Experiment> make_uci_experiment(const Scenario& scenario);
 std::unique_ptr<Experiment> make_polar_experiment(const Scenario& scenario);
 
 }  // namespace nrphy

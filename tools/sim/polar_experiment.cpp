@@ -11,15 +11,15 @@ namespace {
 constexpr int kPolarSymbols = 2;
 
 PolarDesign design_of(const Scenario& scenario, int payload_bits) {
-  const int coded_bits = scenario.coded_bits.value_or(SsbLayout{}.coded_bits());
+  const int coded_bits = scenario.bits_of_one_code();
   const Crc* const crc = scenario.crc_bits == 24 ? &kCrc24C : &kCrc16;
   const bool is_whole = std::has_single_bit(static_cast<unsigned>(coded_bits));
   if (is_whole && (scenario.length == 0 || scenario.length == coded_bits))
     return full_length_polar_design(payload_bits, crc, coded_bits);
-  return nr_polar_design({.message_bits = payload_bits + scenario.crc_bits,
-                          .coded_bits = coded_bits,
-                          .crc = crc,
-                          .length = scenario.length});
+  return polar_design({.message_bits = payload_bits + scenario.crc_bits,
+                       .coded_bits = coded_bits,
+                       .crc = crc,
+                       .length = scenario.length});
 }
 
 /// The reserved bits are the payload's last.

@@ -32,6 +32,13 @@ Word known_fields(Text text) {
 
 }  // namespace
 
+int Scenario::bits_of_one_code() const {
+  const int bits = coded_bits.value_or(SsbLayout{}.coded_bits());
+  if (bits < kMinPolarLength || bits > kMaxPolarLength) throw InputError("--coded: use 32 to 4096");
+  if (bits % 2 != 0) throw InputError("--coded: QPSK carries an even number of bits");
+  return bits;
+}
+
 Scenario read_scenario(Document document) {
   using enum Scenario::Placement;
   Reader reader(std::move(document));
@@ -39,13 +46,11 @@ Scenario read_scenario(Document document) {
   scenario.channel = read_channel(reader);
   reader.read("sim.known", scenario.known_fields, known_fields);
   reader.read("sim.read", scenario.reads_early, choice<bool>({{"all", false}, {"early", true}}));
-  reader.read("sim.payload", scenario.payload_bits, integer(1, kMaxPolarLength));
+  reader.read("sim.payload", scenario.payload_bits, integer(1, SegmentPlan::kMaxPayloadBits));
   reader.read("sim.level", scenario.level, choice<int>({{"1", 1}, {"2", 2}, {"4", 4}, {"8", 8}, {"16", 16}}));
-  reader.read("sim.coded", scenario.coded_bits, [](Text text) {
-    const int bits = integer(kMinPolarLength, kMaxPolarLength)(text);
-    if (bits % 2 != 0) throw InputError("QPSK carries an even number of bits");
-    return bits;
-  });
+  reader.read("sim.coded", scenario.coded_bits, integer(1, kMaxSegments * kMaxPolarCodedBits));
+  reader.read("sim.format", scenario.pucch_format, integer(2, 3));
+  reader.read("sim.symbols", scenario.symbols, integer(1, kSymbolsPerSlot));
   reader.read("sim.crc", scenario.crc_bits, choice<int>({{"16", 16}, {"24", 24}}));
   reader.read("sim.length", scenario.length, integer(kMinPolarLength, kMaxPolarLength));
   reader.read("sim.reserved", scenario.reserved_bits, integer(0, kMaxPolarLength));

@@ -25,10 +25,10 @@ struct Scenario {
   // pbch
   Word known_fields = 0;
   bool reads_early = false;
-  // pdcch and polar
+  // pdcch, uci and polar
   std::optional<int> payload_bits;
   int level = 4;
-  // pbch and polar
+  // pbch, uci and polar
   std::optional<int> coded_bits;
   // polar
   int crc_bits = 24;
@@ -38,10 +38,16 @@ struct Scenario {
   // pdsch
   McsTable mcs_table = McsTable::k64Qam;
   int mcs = 4;
-  int rbs = 16;
+  int rbs = 16;  ///< for uci too
+  // uci
+  std::optional<int> pucch_format;
+  std::optional<int> symbols;
   // search
   std::optional<double> neighbour_db;
   bool neighbour_is_aligned = true;
+
+  /// For pbch and polar. Throws InputError.
+  int bits_of_one_code() const;
 };
 
 /// The methods' keys, and those under `sim`. Throws ConfigError.

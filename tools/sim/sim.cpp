@@ -79,6 +79,7 @@ void print_point(const Mode& mode, const Point& point, bool json) {
   Record record = point.record();
   record.add("false_alarms", point.false_alarms);
   if (ebn0) record.add("ebn0_db", *ebn0, 3);
+  if (const std::string remark = mode.experiments.front()->remark(); !remark.empty()) record.add("plan", remark);
   print_line(record.add("mode", mode.label).json());
 }
 
@@ -95,8 +96,9 @@ void print_crossing(const Mode& mode, const Curve& curve, bool json) {
 }
 
 Curve measure_curve(const Mode& mode, const SimOptions& options) {
+  const std::string remark = mode.experiments.front()->remark();
   if (!options.json)
-    print_line(mode.label + "\n" +
+    print_line(mode.label + (remark.empty() ? "" : ": " + remark) + "\n" +
                fmt::format(kRow, "SNR/dB", "Eb/N0", "TRIALS", "ERRORS", "BLER", "95% INTERVAL", "FALSE"));
   Curve curve{mode.label, {}};
   for (const double snr_db : options.snrs_db) {
@@ -143,6 +145,16 @@ const std::vector<Simulation>& simulations() {
           {"mcs", "N", "Modulation and coding (4)"},
           {"mcs-table", "N", "1, 2 or 3 (1)"},
           {"rbs", "N", "Resource blocks (16)"}}},
+        {"uci",
+         "Uplink control information: its code, or with --format a whole PUCCH",
+         "--snr -3:1:0.5 --payload 700 --coded 2100 --compare cell.uci.coding=extended",
+         make_uci_experiment,
+         {kEstimate,
+          {"payload", "BITS", "Without any CRC (40)"},
+          {"coded", "BITS", "How many are sent (a power of two, at a rate under 1/4)"},
+          {"format", "N", "PUCCH format 2 or 3"},
+          {"rbs", "N", "Its resource blocks (16)"},
+          {"symbols", "N", "Its symbols (2 or 14)"}}},
         {"polar",
          "A bare polar code of any size",
          "--snr -3:0:0.5 --payload 24 --crc 16 --coded 128 --reserved 10 --placement weakest",

@@ -84,7 +84,7 @@ class PdschExperiment final : public Experiment {
         pdsch_(pdsch_of(scenario)),
         transmitter_(scenario.rbs),
         receiver_(scenario.rbs),
-        polar_(pdsch_.is_polar ? scenario.rbs : 0),
+        polar_(pdsch_.is_polar ? scenario.rbs : 0, scenario.methods.segmented_pdsch),
         soft_(pdsch_.format.bytes),
         block_(pdsch_.format.bytes),
         channel_(scenario.channel, kSymbolsPerSlot, kSubcarriersPerRb * scenario.rbs) {}

@@ -28,7 +28,8 @@ class IdealPbch final : public Experiment {
   explicit IdealPbch(const Scenario& scenario)
       : scenario_(scenario),
         layout_(scenario.methods.ssb.layout),
-        codec_(kLmax, scenario.methods.ssb.bch, scenario.coded_bits.value_or(layout_.coded_bits())),
+        codec_(kLmax, scenario.methods.ssb.bch,
+               scenario.coded_bits ? scenario.bits_of_one_code() : layout_.coded_bits()),
         channel_(scenario.channel, kSsbSymbols, layout_.subcarriers),
         llrs_(codec_.code().coded_bits()) {
     if (codec_.code().coded_bits() > layout_.coded_bits())

@@ -25,6 +25,15 @@ struct Carrier {
   /// For FDD: that of an uplink as far into its band as this is into the downlink band, or as near to that as fits.
   std::optional<Hertz> uplink_point_a() const noexcept;
 
+  /// The same grid at the uplink's frequency, if the band has room for one.
+  std::optional<Carrier> uplink() const noexcept {
+    const std::optional<Hertz> place = band.duplex == Duplex::kTdd ? point_a() : uplink_point_a();
+    if (!place) return std::nullopt;
+    Carrier moved = *this;
+    moved.centre = centre + *place - point_a();
+    return moved;
+  }
+
   /// Whether an SSB of this width, whose middle subcarrier is at `frequency`, lies inside.
   constexpr bool holds_ssb(Hertz frequency, Scs ssb_scs, int width = kSsbSubcarriers) const noexcept {
     const Hertz half = std::max(width, kSsbSubcarriers) / 2 * spacing(ssb_scs);

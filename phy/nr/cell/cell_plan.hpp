@@ -34,6 +34,10 @@ struct CellPlan {
 
   int downlink_symbols_in(Slot slot) const noexcept { return tdd ? tdd->downlink_symbols_in(slot) : kSymbolsPerSlot; }
 
+  int uplink_symbols_in(Slot slot) const noexcept {
+    return tdd ? tdd->uplink_symbols_in(slot) : (carrier.uplink() ? kSymbolsPerSlot : 0);
+  }
+
   /// A bit for each block that would be downlink in every burst of this period.
   std::uint8_t downlink_ssbs(int period_ms) const noexcept;
 

@@ -14,6 +14,8 @@ struct TddPattern {
   int downlink_symbols = 6;  ///< at the start of an S slot
   int uplink_symbols = 4;    ///< at its end
 
+  bool operator==(const TddPattern&) const = default;
+
   /// A 5 ms period.
   static std::string usual_slots(Scs scs) { return scs == Scs::k15kHz ? "DDDSU" : "DDDDDDDSUU"; }
 
@@ -21,6 +23,12 @@ struct TddPattern {
   int downlink_symbols_in(Slot slot) const noexcept {
     const char kind = slots[slot.count % std::ssize(slots)];
     return kind == 'D' ? kSymbolsPerSlot : (kind == 'S' ? downlink_symbols : 0);
+  }
+
+  /// How many at its end are uplink.
+  int uplink_symbols_in(Slot slot) const noexcept {
+    const char kind = slots[slot.count % std::ssize(slots)];
+    return kind == 'U' ? kSymbolsPerSlot : (kind == 'S' ? uplink_symbols : 0);
   }
 };
 

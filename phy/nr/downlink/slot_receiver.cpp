@@ -8,7 +8,7 @@ SlotReceiver::SlotReceiver(double sample_rate, const Methods& methods)
       grid_(kSymbolsPerSlot, kSubcarriersPerRb * kMaxResourceBlocks),
       pdcch_(methods.pdcch),
       pdsch_(kMaxResourceBlocks) {
-  if (methods.polar_pdsch) polar_pdsch_.emplace(kMaxResourceBlocks);
+  if (methods.polar_pdsch) polar_pdsch_.emplace(kMaxResourceBlocks, methods.segmented_pdsch);
 }
 
 void SlotReceiver::start(const SampleHistory& history, const SlotAlignment& alignment, int rbs) noexcept {

@@ -28,8 +28,9 @@ PdschPilots pilots_of(const Pdsch& pdsch, Slot slot, int symbol) noexcept {
 
 }  // namespace
 
-PolarPdsch::PolarPdsch(int grid_rbs)
-    : smoother_(kPilotsPerRb * grid_rbs),
+PolarPdsch::PolarPdsch(int grid_rbs, bool is_segmented)
+    : is_segmented_(is_segmented),
+      smoother_(kPilotsPerRb * grid_rbs),
       bits_(words_for(kPolarPdschBitsPerRb * grid_rbs)),
       pilots_(kPolarPdschSymbols * kPilotsPerRb * grid_rbs),
       response_(kPilotsPerRb * grid_rbs),
@@ -37,29 +38,23 @@ PolarPdsch::PolarPdsch(int grid_rbs)
       received_(kPolarPdschBitsPerRb / 2 * grid_rbs),
       channel_(received_.size()),
       llrs_(2 * received_.size()),
-      block_(llrs_.size() / 8) {
-  for (int rbs = 1; rbs <= grid_rbs && rbs * kPolarPdschBitsPerRb <= kMaxPolarLength; rbs *= 2) {
-    for (int mcs = 0; mcs <= kHighestPolarMcs; ++mcs) {
-      const int bytes = polar_block_bytes(rbs, mcs);
-      if (bytes > 0)
-        codes_.try_emplace({code_length(rbs), bytes}, full_length_polar_design(8 * bytes, &kCrc24A, code_length(rbs)));
-    }
-  }
-}
+      block_(llrs_.size() / 8) {}
 
-const PolarCode& PolarPdsch::code_of(const Pdsch& pdsch) const noexcept {
+SegmentPlan PolarPdsch::plan_of(const Pdsch& pdsch) const noexcept {
+  constexpr SegmentRules kWhole{.profile = SegmentRules::Profile::kPowerOfTwo, .segment_crc_bits = 24};
   const int length = code_length(pdsch.virtual_rbs.count);
-  return codes_.find({length, pdsch.format.bytes / (pdsch.sent_bits() / length)})->second;
+  return {is_segmented_ ? kDataSegmentRules : kWhole, {8 * pdsch.format.bytes / (pdsch.sent_bits() / length), length}};
 }
 
 void PolarPdsch::write(const Pdsch& pdsch, std::span<const std::uint8_t> block, Slot slot,
                        ResourceGrid& grid) noexcept {
-  const PolarCode& code = code_of(pdsch);
-  const std::size_t bytes = code.payload_bits() / 8;
+  const SegmentPlan plan = plan_of(pdsch);
+  const std::size_t bytes = plan.size.bits / 8;
+  const std::size_t length = plan.size.coded_bits;
   for (std::size_t i = 0; i < block.size() / bytes; ++i) {
     Bits<kMaxPolarLength> payload;
     pack_bytes(block.subspan(i * bytes, bytes), payload);
-    code.encode(payload, BitSpan(bits_).subspan(i * words_for(code.length())));
+    codec_.encode(plan, payload, BitSpan(bits_).subspan(i * words_for(length)));
   }
   GoldSequence(pdsch.scrambling_seed()).scramble(BitSpan(bits_).first(words_for(pdsch.sent_bits())));
 
@@ -139,11 +134,12 @@ PdschResult PolarPdsch::receive(const Pdsch& pdsch, const ResourceGrid& grid, Sl
   GoldSequence(pdsch.scrambling_seed()).fill(BitSpan(bits_).first(words_for(llrs.size())));
   descramble(llrs, bits_);
 
-  const PolarCode& code = code_of(pdsch);
-  const std::size_t bytes = code.payload_bits() / 8;
-  for (std::size_t i = 0; i < llrs.size() / code.length(); ++i) {
+  const SegmentPlan plan = plan_of(pdsch);
+  const std::size_t bytes = plan.size.bits / 8;
+  const std::size_t length = plan.size.coded_bits;
+  for (std::size_t i = 0; i < llrs.size() / length; ++i) {
     Bits<kMaxPolarLength> payload;
-    if (!decoder_.decode(code, llrs.subspan(i * code.length(), code.length()), payload)) return result;
+    if (!codec_.decode(plan, llrs.subspan(i * length, length), payload)) return result;
     unpack_bytes(payload, std::span(block_).subspan(i * bytes, bytes));
   }
   result.block = std::span(block_).first(pdsch.format.bytes);

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <map>
-
-#include "phy/coding/polar_decoder.hpp"
+#include "phy/coding/segmented_codec.hpp"
 #include "phy/nr/channel_smoother.hpp"
 #include "phy/nr/pdsch/pdsch_receiver.hpp"
 
@@ -11,8 +9,8 @@ namespace nrphy {
 /// The shared channel with a polar code and no rate matching; see Pdsch::is_polar. Only construction allocates.
 class PolarPdsch {
  public:
-  /// Builds the codes of every size that a grid of this width allows.
-  explicit PolarPdsch(int grid_rbs);
+  /// Segmented, each code block is coded by kDataSegmentRules, and so may be rate matched after all.
+  explicit PolarPdsch(int grid_rbs, bool is_segmented = false);
 
   /// Writes data and DM-RS at unit power. `pdsch` must have no problem().
   void write(const Pdsch& pdsch, std::span<const std::uint8_t> block, Slot slot, ResourceGrid& grid) noexcept;
@@ -22,12 +20,13 @@ class PolarPdsch {
                       const KnownChannel* known = nullptr) noexcept;
 
  private:
-  const PolarCode& code_of(const Pdsch& pdsch) const noexcept;
+  /// Of each code block.
+  SegmentPlan plan_of(const Pdsch& pdsch) const noexcept;
   /// Returns the phase step between symbols, in turns. The channel is that of the first.
   double estimate(const Pdsch& pdsch, const ResourceGrid& grid, Slot slot, PdschResult& result) noexcept;
 
-  std::map<std::pair<int, int>, PolarCode> codes_;  ///< by length and payload bytes
-  PolarDecoder decoder_;
+  bool is_segmented_;
+  SegmentedCodec codec_;
   ChannelSmoother smoother_;
   std::vector<Word> bits_;
   Samples pilots_;

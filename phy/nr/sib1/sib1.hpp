@@ -51,15 +51,25 @@ struct ServingCell {
   bool operator==(const ServingCell&) const = default;
 };
 
+/// The uplink that SIB1 announces, as wide as the downlink. A cell with neither member has none.
+struct Sib1Duplex {
+  std::optional<TddPattern> tdd{};
+  std::optional<int> uplink_point_a_arfcn{};  ///< for FDD
+
+  bool operator==(const Sib1Duplex&) const = default;
+};
+
 struct Sib1 {
   std::vector<CellIdentity> identities;
   /// Absent if the message lacks it, or it is not of an FR1 cell at 15 or 30 kHz.
   std::optional<ServingCell> serving_cell;
+  /// It has no pattern if that is not one that TddPattern can hold.
+  Sib1Duplex duplex{};
 
   bool operator==(const Sib1&) const = default;
 };
 
-/// Reads up to the SSB period; what follows is not checked. Throws InputError with the cause.
+/// Reads up to the TDD pattern; what follows is not checked. Throws InputError with the cause.
 Sib1 decode_sib1(std::span<const std::uint8_t> message);
 
 /// Whether two transport blocks differ only in how far they are padded with zeros. An empty one equals no other.
@@ -68,12 +78,6 @@ inline bool is_same_sib1(std::span<const std::uint8_t> a, std::span<const std::u
   return !a.empty() && std::equal(a.begin(), a.end(), b.begin()) &&
          std::all_of(b.begin() + std::ssize(a), b.end(), [](std::uint8_t byte) { return byte == 0; });
 }
-
-/// The uplink that SIB1 announces, as wide as the downlink. A cell with neither member has none.
-struct Sib1Duplex {
-  std::optional<TddPattern> tdd{};
-  std::optional<int> uplink_point_a_arfcn{};  ///< for FDD
-};
 
 /// The initial bandwidth parts fill the carrier, and all else has ordinary values. Throws InputError for what does not
 /// fit its field.

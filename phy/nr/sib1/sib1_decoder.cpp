@@ -1,5 +1,6 @@
 // Each function follows the ASN.1 type that it is named after. A skip's terms are the widths of its members, in order.
 
+#include <tuple>
 #include "phy/nr/sib1/per.hpp"
 #include "phy/nr/sib1/sib1.hpp"
 
@@ -233,10 +234,11 @@ void pucch_config_common(PerReader& in) {
   in.skip_extensions(extended);
 }
 
-void uplink_config_common(PerReader& in) {
+/// Returns the ARFCN of point A, if it has one.
+std::optional<int> uplink_config_common(PerReader& in) {
   const auto [extended, has_bands, has_point_a, has_power, is_shifted] = in.flags<5>();
   if (has_bands) multi_frequency_band_list(in);
-  in.skip(has_point_a ? 22 : 0);
+  const std::optional<int> point_a = has_point_a ? std::optional<int>(in.bits(22)) : std::nullopt;
   scs_specific_carrier_list(in);
   in.skip(has_power ? 6 : 0);
   in.skip_extensions(extended);
@@ -248,18 +250,52 @@ void uplink_config_common(PerReader& in) {
   setup(in, has_pucch, pucch_config_common);
   in.skip_extensions(bwp_extended);
   in.skip(3);
+  return point_a;
 }
 
-std::optional<ServingCell> serving_cell_config_common(PerReader& in) {
+/// Appends one period. Returns false if it has more than one slot that changes, or does so unlike an earlier one.
+bool tdd_period(PerReader& in, Scs scs, TddPattern& tdd) {
+  constexpr int kMicroseconds[] = {500, 625, 1000, 1250, 2000, 2500, 5000, 10000};
+  const bool extended = in.flag();
+  int microseconds = kMicroseconds[in.index(8)];
+  const int downlink = in.integer(0, 320);
+  const int downlink_symbols = in.integer(0, 13);
+  const int uplink = in.integer(0, 320);
+  const int uplink_symbols = in.integer(0, 13);
+  if (extended) {
+    // Only dl-UL-TransmissionPeriodicity-v1530, in one byte.
+    if (in.bits(17) != 0b0000000'1'00000001'1) return false;
+    microseconds = in.flag() ? 4000 : 3000;
+    in.skip(6);
+  }
+  const int between = microseconds * slots_per_subframe(scs) / 1000 - downlink - uplink;
+  const bool has_changed = tdd.slots.find('S') != std::string::npos;
+  if (between == 1 && !has_changed)
+    std::tie(tdd.downlink_symbols, tdd.uplink_symbols) = std::pair(downlink_symbols, uplink_symbols);
+  tdd.slots += std::string(downlink, 'D') + (between == 1 ? "S" : "") + std::string(uplink, 'U');
+  return between == 0 ||
+         (between == 1 && tdd.downlink_symbols == downlink_symbols && tdd.uplink_symbols == uplink_symbols);
+}
+
+std::optional<TddPattern> tdd_pattern_of(PerReader& in, Scs scs) {
+  const auto [extended, has_second] = in.flags<2>();
+  TddPattern tdd;
+  const bool is_held =
+      in.index(8) == static_cast<int>(scs) && tdd_period(in, scs, tdd) && (!has_second || tdd_period(in, scs, tdd));
+  return is_held && !tdd.slots.empty() ? std::optional(tdd) : std::nullopt;
+}
+
+std::optional<ServingCell> serving_cell_config_common(PerReader& in, Sib1Duplex& duplex) {
   const auto [extended, has_uplink, has_supplementary, has_advance, has_tdd] = in.flags<5>();
   std::optional<ServingCell> cell = downlink_config_common(in);
-  if (has_uplink) uplink_config_common(in);
+  if (has_uplink) duplex.uplink_point_a_arfcn = uplink_config_common(in);
   if (has_supplementary) uplink_config_common(in);
   in.skip(has_advance ? 2 : 0);
   const bool has_groups = in.flag();
   if (!cell || has_groups) return std::nullopt;
   cell->ssb_mask = reverse_bits(in.bits(8), 8);
   cell->ssb_period_ms = 5 << in.index(6);
+  if (has_tdd) duplex.tdd = tdd_pattern_of(in, cell->scs);
   return cell;
 }
 
@@ -278,7 +314,7 @@ Sib1 decode_sib1(std::span<const std::uint8_t> message) {
   Sib1 sib1{cell_access_related_info(in), std::nullopt};
   if (has_failure_control) in.skip(2 + 3 + (in.flag() ? 4 : 0));
   if (has_scheduling) si_scheduling_info(in);
-  if (has_serving_cell) sib1.serving_cell = serving_cell_config_common(in);
+  if (has_serving_cell) sib1.serving_cell = serving_cell_config_common(in, sib1.duplex);
   return sib1;
 }
 

@@ -108,8 +108,6 @@ class SlotPlanner {
 nrphy_mac_param_response gnb_parameters(const CellPlan& cell) noexcept {
   const Carrier& carrier = cell.carrier;
   nrphy_mac_param_response response = parameters_of(carrier, cell.methods, NRPHY_MAC_GNB);
-  response.point_a_hz = carrier.point_a().count();
-  if (const std::optional<Hertz> uplink = carrier.uplink_point_a()) response.uplink_point_a_hz = uplink->count();
   response.ssb_hz = cell.ssb.location.frequency.count();
   response.config.pci = cell.pci.value;
   response.config.ssb_mask = cell.ssb_mask;
@@ -144,6 +142,7 @@ nrphy_mac_slot_indication slot_indication(const CellPlan& cell, std::int64_t slo
   indication.sfn = slot.sfn();
   indication.slot_in_frame = slot.in_frame();
   indication.downlink_symbols = cell.downlink_symbols_in(slot);
+  indication.uplink_symbols = cell.uplink_symbols_in(slot);
   indication.ssb_symbols = cell.burst().symbols_in(slot);
   return indication;
 }
@@ -170,6 +169,41 @@ Verdict plan_slot(const nrphy_mac_dl_tti_request& request, const CellPlan& cell,
   if (const Verdict verdict = planner.add(std::span(request.ssb, request.ssb_count))) return verdict;
   if (const Verdict verdict = planner.add(std::span(request.pdcch, request.pdcch_count))) return verdict;
   return planner.add(std::span(request.pdsch, request.pdsch_count));
+}
+
+Verdict plan_uplink(const nrphy_mac_ul_tti_request& request, const CellPlan& cell, UplinkPlan& plan) noexcept {
+  if (request.pucch_count > NRPHY_MAC_MAX_PUCCHS) return kTooMany;
+  plan.slot = {cell.carrier.scs, static_cast<std::int64_t>(request.slot)};
+  plan.pucchs.clear();
+  Occupancy taken;
+  for (int i = 0; i < request.pucch_count; ++i) {
+    const Pucch pucch = from_wire(request.pucch[i], cell.carrier.offset_to_carrier);
+    if (const char* const cause = pucch.problem(cell.carrier.resource_blocks, cell.methods.uci))
+      return out_of_range(cause, i);
+    if (pucch.symbols.first < kSymbolsPerSlot - cell.uplink_symbols_in(plan.slot))
+      return out_of_range("it has symbols that are not uplink in this slot", i);
+    for (const Pucch::Hop& hop : pucch.hops()) {
+      if (!taken.is_free(hop.area())) return overlap("the PUCCH overlaps an earlier one", i);
+      taken.take(hop.area());
+    }
+    plan.pucchs.push_back(pucch);
+  }
+  return std::nullopt;
+}
+
+nrphy_mac_uci_indication uci_indication(const UciReport& report) noexcept {
+  static_assert(static_cast<int>(UciStatus::kMissed) == NRPHY_MAC_UCI_MISSED);
+  nrphy_mac_uci_indication indication{};
+  indication.slot = report.slot;
+  indication.rnti = report.rnti;
+  indication.size = report.payload_bits;
+  indication.pucch_index = report.index;
+  indication.status = static_cast<std::uint8_t>(report.result.status);
+  indication.snr_db = report.result.snr_db;
+  indication.power_dbfs = report.result.power_db;
+  indication.timing_offset_us = 1e6F * report.result.delay_seconds;
+  unpack_bytes(report.result.payload, indication.payload);
+  return indication;
 }
 
 Verdict add_blocks(const nrphy_mac_tx_data_request& request, std::span<const std::uint8_t> payload, SlotPlan& plan,

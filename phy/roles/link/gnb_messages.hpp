@@ -1,5 +1,6 @@
 #pragma once
 
+#include "phy/roles/gnb_uplink.hpp"
 #include "phy/roles/link/refusal.hpp"
 #include "phy/roles/slot_plan.hpp"
 
@@ -15,6 +16,10 @@ Verdict apply_config(const nrphy_mac_cell_config& config, CellPlan& cell) noexce
 
 /// Makes the plan of the request's slot, without its transport blocks. If it refuses, the plan is of no use.
 Verdict plan_slot(const nrphy_mac_dl_tti_request& request, const CellPlan& cell, SlotPlan& plan) noexcept;
+
+/// If it refuses, the plan is of no use.
+Verdict plan_uplink(const nrphy_mac_ul_tti_request& request, const CellPlan& cell, UplinkPlan& plan) noexcept;
+nrphy_mac_uci_indication uci_indication(const UciReport& report) noexcept;
 
 /// Copies the request's blocks from `payload` to `storage`, which has slot_payload_bytes(), and gives them to the
 /// plan. Leaves the plan as it was if it refuses.

@@ -15,6 +15,10 @@ int cost_of(const nrphy_mac_message& request) noexcept {
       return 1 + std::min(request.dl_tti.pdcch_count + request.dl_tti.pdsch_count, kBudget / 3);
     case NRPHY_MAC_TX_DATA_REQUEST:
       return 1 + std::min<int>(request.tx_data.block_count, NRPHY_MAC_MAX_PDSCHS);
+    case NRPHY_MAC_UL_TTI_REQUEST:
+      return 1 + std::min<int>(request.ul_tti.pucch_count, NRPHY_MAC_MAX_PUCCHS);
+    case NRPHY_MAC_UCI_REQUEST:
+      return 2;
     case NRPHY_MAC_PARAM_REQUEST:
     case NRPHY_MAC_START_REQUEST:
       return 1;
@@ -24,7 +28,9 @@ int cost_of(const nrphy_mac_message& request) noexcept {
 }
 
 bool is_for_a_slot(const nrphy_mac_message& request) noexcept {
-  return request.header.type == NRPHY_MAC_DL_TTI_REQUEST || request.header.type == NRPHY_MAC_TX_DATA_REQUEST;
+  const int type = request.header.type;
+  return type == NRPHY_MAC_DL_TTI_REQUEST || type == NRPHY_MAC_TX_DATA_REQUEST || type == NRPHY_MAC_UL_TTI_REQUEST ||
+         type == NRPHY_MAC_UCI_REQUEST;
 }
 
 void count(std::atomic<std::int64_t>& counter) noexcept { counter.fetch_add(1, std::memory_order_relaxed); }
@@ -44,7 +50,7 @@ void RoleLink::take_requests(MacChannel* channel) noexcept {
   nrphy_mac_message request;
   for (int spent = 0; channel_ != nullptr && spent < kBudget && channel_->receive(request); spent += cost_of(request)) {
     count(counts_.requests);
-    // The slot lies at the same place in both requests that have one.
+    // The slot lies at the same place in all requests that have one.
     if (const Verdict verdict = dispatch(request))
       refuse(request.header.type, is_for_a_slot(request) ? request.dl_tti.slot : 0, *verdict);
   }

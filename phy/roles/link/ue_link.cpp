@@ -29,7 +29,7 @@ constexpr Refusal kNoCell{NRPHY_MAC_ERROR_STATE, "the UE follows no cell"};
 
 }  // namespace
 
-UeLink::UeLink(const UeConfig& config, const Carrier& carrier, Ue::Handler handler)
+UeLink::UeLink(const UeConfig& config, const Carrier& carrier, Ue::Handler handler, const UeUplinkConfig* uplink)
     : carrier_(carrier),
       methods_(config.methods),
       own_choice_(config.choice),
@@ -37,16 +37,32 @@ UeLink::UeLink(const UeConfig& config, const Carrier& carrier, Ue::Handler handl
       handler_(std::move(handler)),
       ue_(
           config, [this](const UeEvent& event) { indicate(event); },
-          [this](const DataReport& data) { indicate_data(data); }) {}
+          [this](const DataReport& data) { indicate_data(data); }) {
+  if (uplink == nullptr) return;
+  uplink_.emplace(
+      *uplink, carrier.centre, config.search.sample_rate,
+      UplinkSchedule::Listener{[this](Slot slot) { indicate_slot(slot); },
+                               [this](std::int64_t slot) { refuse(NRPHY_MAC_UCI_REQUEST, slot, kDroppedSlot); }});
+}
 
 MacLayout UeLink::layout(const Carrier& carrier) noexcept { return {0, slot_payload_bytes(carrier)}; }
 
 void UeLink::receive(TimedSamples input, MacChannel* channel) noexcept {
   take_requests(channel);
   ue_.receive(input);
+  if (uplink_ && ue_.followed() != nullptr) uplink_->advance(ue_.sync(), input.end());
 }
 
-nrphy_mac_param_response UeLink::parameters() const noexcept { return parameters_of(carrier_, methods_, NRPHY_MAC_UE); }
+nrphy_mac_param_response UeLink::parameters() const noexcept {
+  nrphy_mac_param_response response = parameters_of(carrier_, methods_, NRPHY_MAC_UE);
+  response.has_uplink = uplink_ ? 1 : 0;
+  response.uplink_lead_slots = uplink_ ? uplink_->config().lead_slots() : 0;
+  return response;
+}
+
+void UeLink::on_stop() noexcept {
+  if (uplink_) uplink_->stop();
+}
 
 void UeLink::on_start() noexcept {
   if (const SsbReport* const ssb = ue_.followed()) indicate_cell(*ssb, true);
@@ -65,6 +81,10 @@ Verdict UeLink::handle(const nrphy_mac_message& request, std::span<const std::ui
       return configure(request.search_spaces);
     case NRPHY_MAC_RNTI_REQUEST:
       return configure(request.rntis);
+    case NRPHY_MAC_UPLINK_REQUEST:
+      return configure(request.uplink);
+    case NRPHY_MAC_UCI_REQUEST:
+      return add(request.uci_request);
     default:
       return kOtherRole;
   }
@@ -126,6 +146,27 @@ Verdict UeLink::configure(const nrphy_mac_rnti_request& request) noexcept {
   return monitor(config);
 }
 
+Verdict UeLink::configure(const nrphy_mac_uplink_request& request) noexcept {
+  if (request.enabled == 0) return on_stop(), std::nullopt;
+  if (!uplink_) return kNoUplink;
+  if (!is_running()) return Refusal{NRPHY_MAC_ERROR_STATE, "the link is not started"};
+  if (ue_.followed() == nullptr) return kNoCell;
+  if (ue_.followed()->mib.scs_common != carrier_.scs) return out_of_range("the cell's spacing is not cell.scs");
+  if (!(request.timing_advance_us >= -100 && request.timing_advance_us <= 2000))
+    return out_of_range("the timing advance is -100 to 2000 us");
+  uplink_->start(1e-6 * request.timing_advance_us);
+  return std::nullopt;
+}
+
+Verdict UeLink::add(const nrphy_mac_uci_request& request) noexcept {
+  if (!uplink_) return kNoUplink;
+  if (!uplink_->is_started()) return Refusal{NRPHY_MAC_ERROR_STATE, "the uplink is not on"};
+  UplinkBurst::Uci uci{from_wire(request.pucch, carrier_.offset_to_carrier), {}};
+  if (const char* const cause = uci.pucch.problem(carrier_.resource_blocks, methods_.uci)) return out_of_range(cause);
+  pack_bytes(request.payload, uci.payload);
+  return uplink_->add(request.slot, uci);
+}
+
 Verdict UeLink::monitor(const MonitorConfig& config) noexcept {
   if (config.decodes_per_slot() > MonitorConfig::kMaxDecodesPerSlot)
     return out_of_range("search spaces, sizes and C-RNTIs together need over 128 decodes in a slot");
@@ -138,6 +179,7 @@ void UeLink::indicate(const UeEvent& event) noexcept {
   handler_(event);
   if (const auto* const lost = std::get_if<CellLost>(&event)) {
     monitored_ = {};
+    on_stop();
     indicate_cell(lost->last_ssb, false);
   }
   if (const auto* const found = std::get_if<CellFound>(&event)) indicate_cell(found->ssb, true);
@@ -171,6 +213,14 @@ void UeLink::indicate_measurement(const SsbReport& ssb) noexcept {
   measurement.cfo_hz = static_cast<float>(ssb.offset_hz - (nominal - carrier_.centre).value());
   measurement.clock_ppm = static_cast<float>(ssb.clock_ppm.value_or(std::numeric_limits<double>::quiet_NaN()));
   send(NRPHY_MAC_MEASUREMENT_INDICATION, measurement);
+}
+
+void UeLink::indicate_slot(Slot slot) noexcept {
+  nrphy_mac_slot_indication indication{};
+  indication.slot = slot.count;
+  indication.sfn = slot.sfn();
+  indication.slot_in_frame = slot.in_frame();
+  send(NRPHY_MAC_SLOT_INDICATION, indication);
 }
 
 bool UeLink::is_followed(const Origin& origin) const noexcept {

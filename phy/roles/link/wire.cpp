@@ -80,6 +80,21 @@ MonitoredSpace from_wire(const nrphy_mac_search_space& space, int carrier_start,
   return monitored;
 }
 
+Pucch from_wire(const nrphy_mac_pucch_pdu& pdu, int carrier_start) noexcept {
+  return {.format = pdu.format,
+          .payload_bits = pdu.size,
+          .rnti = pdu.rnti,
+          .scrambling_id = pdu.scrambling_id,
+          .dmrs_id = pdu.dmrs_id,
+          .dmrs_origin = -carrier_start,
+          .symbols = {pdu.first_symbol, pdu.symbols},
+          .rbs = {pdu.first_rb - carrier_start, pdu.rbs},
+          .second_hop = pdu.hopping != 0 ? std::optional(pdu.second_hop_rb - carrier_start) : std::nullopt,
+          .is_pi2_bpsk = pdu.pi2_bpsk != 0,
+          .has_additional_dmrs = pdu.additional_dmrs != 0,
+          .group_hopping = static_cast<GroupHopping>(pdu.group_hopping)};
+}
+
 nrphy_mac_param_response parameters_of(const Carrier& carrier, const Methods& methods, nrphy_mac_role role) noexcept {
   static_assert(static_cast<int>(Duplex::kTdd) == NRPHY_MAC_TDD);
   static_assert(static_cast<int>(Duplex::kDownlinkOnly) == NRPHY_MAC_DOWNLINK_ONLY);
@@ -96,6 +111,9 @@ nrphy_mac_param_response parameters_of(const Carrier& carrier, const Methods& me
   response.cce_regs = methods.pdcch.cce_regs;
   response.pdcch_modulation_bits = methods.pdcch.modulation_bits;
   response.polar_pdsch = methods.polar_pdsch ? 1 : 0;
+  response.uci_coding = static_cast<std::uint8_t>(methods.uci.profile);
+  response.point_a_hz = carrier.point_a().count();
+  response.uplink_point_a_hz = carrier.uplink_point_a().value_or(0_Hz).count();
   return response;
 }
 

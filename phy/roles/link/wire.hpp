@@ -4,6 +4,7 @@
 
 #include "phy/nr/cell/carrier.hpp"
 #include "phy/nr/downlink/downlink_monitor.hpp"
+#include "phy/nr/pucch/pucch.hpp"
 
 namespace nrphy {
 
@@ -12,6 +13,7 @@ namespace nrphy {
 
 Pdcch from_wire(const nrphy_mac_pdcch_pdu& pdu, int carrier_start, const PdcchLayout& layout) noexcept;
 Pdsch from_wire(const nrphy_mac_pdsch_pdu& pdu, int carrier_start) noexcept;
+Pucch from_wire(const nrphy_mac_pucch_pdu& pdu, int carrier_start) noexcept;
 
 /// Its time allocations must be at most 16.
 MonitoredSpace from_wire(const nrphy_mac_search_space& space, int carrier_start, int type_a_position,

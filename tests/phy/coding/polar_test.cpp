@@ -40,10 +40,10 @@ std::vector<PolarDesign> varied_designs() {
           downlink_polar_design(39, 216),
           downlink_polar_design(140, 216),
           downlink_polar_design(12, 1728),
-          uplink_polar_design(12, 32),
-          uplink_polar_design(19, 300),
-          uplink_polar_design(15, 50),
-          uplink_polar_design(300, 900),
+          polar_design(uplink_polar_parameters(12, 32)),
+          polar_design(uplink_polar_parameters(19, 300)),
+          polar_design(uplink_polar_parameters(15, 50)),
+          polar_design(uplink_polar_parameters(300, 900)),
           full_length_polar_design(24, &kCrc16, 2048),
           full_length_polar_design(200, &kCrc11, 4096),
           full_length_polar_design(32, nullptr, 32)};
@@ -91,7 +91,7 @@ TEST(PolarDesign, ThePbchCrcLiesWhereTheStandardsInterleaverPutsIt) {
 TEST(PolarDesign, ImpossibleCodesAreRefused) {
   EXPECT_THROW(downlink_polar_design(100, 108), ConfigError);
   EXPECT_THROW(downlink_polar_design(141, 864), ConfigError);
-  EXPECT_THROW(uplink_polar_design(11, 100), ConfigError);
+  EXPECT_THROW(polar_design(uplink_polar_parameters(12, 20)), ConfigError);
   EXPECT_THROW(full_length_polar_design(10, nullptr, 100), ConfigError);
   EXPECT_THROW(full_length_polar_design(10, nullptr, 8192), ConfigError);
   PolarDesign twice = downlink_polar_design(32, 864);
@@ -148,7 +148,7 @@ TEST(PolarDecoder, KnownBitsRescueBlocksThatBlindDecodingLoses) {
 TEST(PolarDecoder, SaturatedSoftBitsDecode) {
   std::mt19937 random(5);
   std::vector<PolarDesign> designs = varied_designs();
-  designs.push_back(uplink_polar_design(12, 8192));
+  designs.push_back(polar_design(uplink_polar_parameters(12, 8192)));
   designs.push_back(full_length_polar_design(4000, &kCrc24A, 4096));
   for (const PolarDesign& design : designs) {
     const PolarCode code(design);

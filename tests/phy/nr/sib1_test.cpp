@@ -11,8 +11,9 @@ const CellIdentity kIdentity{{{"001", "01"}, {"310", "026"}}, 0xabcdef, 0xfedcba
 constexpr ServingCell kCell{78, 32, Scs::k30kHz, {3, 51}, 0b101, 40};
 
 TEST(Sib1, ComesBackInEveryDuplexMode) {
-  for (const Sib1Duplex& duplex : {Sib1Duplex{}, Sib1Duplex{TddPattern{"DDDSUDDSUU"}}, Sib1Duplex{{}, 349000}})
-    EXPECT_EQ(decode_sib1(encode_sib1(kIdentity, kCell, duplex)), (Sib1{{kIdentity}, kCell}));
+  for (const Sib1Duplex& duplex : {Sib1Duplex{}, Sib1Duplex{TddPattern{"DDDSUDDSUU"}},
+                                   Sib1Duplex{TddPattern{"DDDSUUDDDD", 3, 7}}, Sib1Duplex{{}, 349000}})
+    EXPECT_EQ(decode_sib1(encode_sib1(kIdentity, kCell, duplex)), (Sib1{{kIdentity}, kCell, duplex}));
 }
 
 TEST(Sib1, ADamagedMessageIsReadOrRefusedWithItsCause) {

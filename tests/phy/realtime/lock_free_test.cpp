@@ -72,7 +72,7 @@ TEST(Queues, PassBuffersInOrderBetweenThePinnedThreads) {
   BufferPool pool(256, 4);
   Ring<std::span<std::byte>> ring(4);
   int intact = 0;
-  std::array<int, Runtime::kThreads> cores{};
+  std::array<int, 2> cores{};
   runtime.launch(Runtime::kPhy, [&] {
     cores[Runtime::kPhy] = sched_getcpu();
     for (int sent = 0; sent < kMessages; std::this_thread::sleep_for(1us)) {

@@ -11,7 +11,7 @@
 /// message types, fields at the end of a message, and meanings for what was reserved. A MAC ignores types that it
 /// does not know.
 #define NRPHY_MAC_VERSION_MAJOR 1
-#define NRPHY_MAC_VERSION_MINOR 0
+#define NRPHY_MAC_VERSION_MINOR 1
 
 enum nrphy_mac_type {
   // Every role.
@@ -25,16 +25,20 @@ enum nrphy_mac_type {
   // gNB.
   NRPHY_MAC_CONFIG_REQUEST = 0x02,
   NRPHY_MAC_DL_TTI_REQUEST = 0x80,
-  NRPHY_MAC_SLOT_INDICATION = 0x82,
+  NRPHY_MAC_UL_TTI_REQUEST = 0x81,
+  NRPHY_MAC_SLOT_INDICATION = 0x82,  ///< for a UE too, while its uplink is on
   NRPHY_MAC_TX_DATA_REQUEST = 0x84,
+  NRPHY_MAC_UCI_INDICATION = 0x87,
   // UE.
   NRPHY_MAC_SEARCH_REQUEST = 0x10,
   NRPHY_MAC_SEARCH_SPACE_REQUEST = 0x11,
   NRPHY_MAC_RNTI_REQUEST = 0x12,
+  NRPHY_MAC_UPLINK_REQUEST = 0x13,
   NRPHY_MAC_RX_DATA_INDICATION = 0x85,
   NRPHY_MAC_CELL_INDICATION = 0x90,
   NRPHY_MAC_MEASUREMENT_INDICATION = 0x91,
   NRPHY_MAC_DCI_INDICATION = 0x92,
+  NRPHY_MAC_UCI_REQUEST = 0x93,
   // Broadcast transmitter.
   NRPHY_MAC_LAYOUT_REQUEST = 0x20,
   NRPHY_MAC_PACKETS_REQUEST = 0xa0,
@@ -53,6 +57,8 @@ enum nrphy_mac_limit {
   NRPHY_MAC_MAX_SEARCH_SPACES = 4,
   NRPHY_MAC_MAX_RNTIS = 8,
   NRPHY_MAC_DCI_BYTES = 18,
+  NRPHY_MAC_MAX_PUCCHS = 8,
+  NRPHY_MAC_UCI_BYTES = 216,
   NRPHY_MAC_MAX_SERVICES = 63,
   NRPHY_MAC_MAX_PACKETS = 128,
   NRPHY_MAC_MAX_PACKET_BYTES = 9000,
@@ -73,6 +79,8 @@ enum nrphy_mac_role { NRPHY_MAC_GNB = 1, NRPHY_MAC_UE = 2, NRPHY_MAC_BROADCAST_T
 enum nrphy_mac_duplex { NRPHY_MAC_FDD = 0, NRPHY_MAC_TDD = 1, NRPHY_MAC_DOWNLINK_ONLY = 2 };
 
 enum nrphy_mac_pdcch_layout { NRPHY_MAC_PDCCH_NR = 0, NRPHY_MAC_PDCCH_D64 = 1, NRPHY_MAC_PDCCH_D128 = 2 };
+
+enum nrphy_mac_uci_coding { NRPHY_MAC_UCI_NR = 0, NRPHY_MAC_UCI_EXTENDED = 1, NRPHY_MAC_UCI_POWER_OF_TWO = 2 };
 
 /// What a MAC may change about a gNB's cell. It returns to the PHY's own configuration when the MAC leaves.
 struct nrphy_mac_cell_config {
@@ -102,10 +110,14 @@ struct nrphy_mac_param_response {
   uint8_t cce_regs;
   uint8_t pdcch_modulation_bits;
   uint8_t polar_pdsch;  ///< 1 if data for C-RNTIs is on the polar-coded shared channel
-  uint8_t methods_reserved[12];
-  // The rest is for a gNB only.
+  uint8_t uci_coding;
+  uint8_t has_uplink;  ///< 1 if the band, the radio and the configuration allow one
+  /// UE: a slot is indicated at most this many slots, and 2 more, ahead of the last that it has decoded.
+  uint16_t uplink_lead_slots;
+  uint8_t methods_reserved[8];
   uint64_t point_a_hz;
   uint64_t uplink_point_a_hz;  ///< FDD: of an equally wide uplink at the duplex spacing, or 0 if none fits
+  // The rest is for a gNB only.
   uint64_t ssb_hz;
   struct nrphy_mac_cell_config config;
   uint16_t lead_slots;  ///< how many slots before building one the PHY indicates it
@@ -144,7 +156,7 @@ enum nrphy_mac_error {
 
 struct nrphy_mac_error_indication {
   struct nrphy_mac_header header;
-  uint64_t slot;  ///< of a DL_TTI or TX_DATA request
+  uint64_t slot;  ///< of a request that has one
   uint16_t request_type;
   uint8_t code;
   int8_t index;     ///< of the PDU, block, search space or RNTI that `cause` speaks of; or -1
@@ -165,6 +177,26 @@ struct nrphy_mac_coreset {
   uint8_t reserved[4];
 };
 
+/// TS 38.211 6.3.2.5 and 6.3.2.6.
+struct nrphy_mac_pucch_pdu {
+  uint16_t rnti;
+  uint16_t size;  ///< of the UCI: 3 to 1706 bits
+  uint16_t scrambling_id;
+  uint16_t dmrs_id;  ///< in format 3 the hopping id
+  uint16_t first_rb;
+  uint16_t second_hop_rb;
+  uint8_t format;  ///< 2 or 3
+  uint8_t rbs;
+  uint8_t first_symbol;
+  uint8_t symbols;
+  uint8_t hopping;  ///< 1 if the second half of the symbols is at second_hop_rb
+  // Format 3.
+  uint8_t group_hopping;  ///< 0 for neither, 1 for enable, 2 for disable
+  uint8_t additional_dmrs;
+  uint8_t pi2_bpsk;
+  uint8_t reserved[4];
+};
+
 // ---- gNB
 
 /// Only before START.
@@ -173,15 +205,15 @@ struct nrphy_mac_config_request {
   struct nrphy_mac_cell_config config;
 };
 
-/// The MAC may now send requests for this slot.
+/// The MAC may now send requests for this slot. A UE's has only its numbers, whose count starts anywhere.
 struct nrphy_mac_slot_indication {
   struct nrphy_mac_header header;
   uint64_t slot;  ///< counted from the PHY's start at SFN 0; it never wraps
   uint16_t sfn;
   uint16_t slot_in_frame;
   uint8_t downlink_symbols;  ///< how many, from the first
-  uint8_t reserved;
-  uint16_t ssb_symbols;  ///< bit l is set if a configured SSB touches symbol l
+  uint8_t uplink_symbols;    ///< how many, up to the last
+  uint16_t ssb_symbols;      ///< bit l is set if a configured SSB touches symbol l
 };
 
 /// Sends a block with this MIB, whether or not the configuration sends it in this slot. The PHY sets the SFN.
@@ -258,6 +290,38 @@ struct nrphy_mac_tx_data_request {
   struct nrphy_mac_block blocks[NRPHY_MAC_MAX_PDSCHS];
 };
 
+/// At most one for a slot. If any PDU is refused, the whole request is.
+struct nrphy_mac_ul_tti_request {
+  struct nrphy_mac_header header;
+  uint64_t slot;
+  uint8_t pucch_count;
+  uint8_t reserved[7];
+  struct nrphy_mac_pucch_pdu pucch[NRPHY_MAC_MAX_PUCCHS];
+};
+
+enum nrphy_mac_uci_status {
+  NRPHY_MAC_UCI_DECODED = 0,
+  NRPHY_MAC_UCI_FAILED = 1,  ///< something was sent, and cannot be read
+  NRPHY_MAC_UCI_SILENT = 2,
+  NRPHY_MAC_UCI_MISSED = 3,  ///< the radio lost the slot's samples
+};
+
+/// One for each PUCCH of a UL_TTI request, once its slot has been on the air.
+struct nrphy_mac_uci_indication {
+  struct nrphy_mac_header header;
+  uint64_t slot;
+  uint16_t rnti;
+  uint16_t size;
+  uint8_t pucch_index;
+  uint8_t status;
+  uint8_t reserved[6];
+  // For the first two states.
+  float snr_db;  ///< per resource element, as is the power
+  float power_dbfs;
+  float timing_offset_us;                ///< how late it came, which is what the UE's timing advance lacks
+  uint8_t payload[NRPHY_MAC_UCI_BYTES];  ///< the first bit is the highest of byte 0
+};
+
 // ---- UE
 
 enum { NRPHY_MAC_ANY_PCI = 0xffff };
@@ -329,6 +393,23 @@ struct nrphy_mac_rnti_request {
   uint8_t count;
   uint8_t reserved[7];
   struct nrphy_mac_rnti rntis[NRPHY_MAC_MAX_RNTIS];
+};
+
+/// Turns the uplink on or off, or changes its timing. It is off after STOP, and when the cell is lost. The carrier is
+/// the one that PARAM gives, and the MAC must keep to the cell's uplink symbols.
+struct nrphy_mac_uplink_request {
+  struct nrphy_mac_header header;
+  float timing_advance_us;  ///< -100 to 2000, beside that of the configuration and the standard's fixed 13 us
+  uint8_t enabled;
+  uint8_t reserved[3];
+};
+
+/// Up to four for a slot, in different symbols.
+struct nrphy_mac_uci_request {
+  struct nrphy_mac_header header;
+  uint64_t slot;
+  struct nrphy_mac_pucch_pdu pucch;
+  uint8_t payload[NRPHY_MAC_UCI_BYTES];  ///< the first bit is the highest of byte 0
 };
 
 /// The PHY has begun to follow a cell, or has lost it. START repeats this for a cell that it follows already.
@@ -497,6 +578,10 @@ union nrphy_mac_message {
   struct nrphy_mac_slot_indication slot;
   struct nrphy_mac_dl_tti_request dl_tti;
   struct nrphy_mac_tx_data_request tx_data;
+  struct nrphy_mac_ul_tti_request ul_tti;
+  struct nrphy_mac_uci_indication uci;
+  struct nrphy_mac_uplink_request uplink;
+  struct nrphy_mac_uci_request uci_request;
   struct nrphy_mac_search_request search;
   struct nrphy_mac_search_space_request search_spaces;
   struct nrphy_mac_rnti_request rntis;
@@ -525,6 +610,12 @@ static inline uint16_t nrphy_mac_request_size(uint16_t type) {
       return sizeof(struct nrphy_mac_dl_tti_request);
     case NRPHY_MAC_TX_DATA_REQUEST:
       return sizeof(struct nrphy_mac_tx_data_request);
+    case NRPHY_MAC_UL_TTI_REQUEST:
+      return sizeof(struct nrphy_mac_ul_tti_request);
+    case NRPHY_MAC_UPLINK_REQUEST:
+      return sizeof(struct nrphy_mac_uplink_request);
+    case NRPHY_MAC_UCI_REQUEST:
+      return sizeof(struct nrphy_mac_uci_request);
     case NRPHY_MAC_SEARCH_REQUEST:
       return sizeof(struct nrphy_mac_search_request);
     case NRPHY_MAC_SEARCH_SPACE_REQUEST:
