@@ -43,7 +43,7 @@ constexpr std::pair<const char*, const char*> kBroadcastLayouts[] = {
     {"SharedBlocks", R"(descriptors: nested, partitions: {a: {pilots: ten}}, services: {1: {stripes: [1, 5], depth: 1},
         2: {stripes: [6, 4], sub_bands: [1, 2, 3], symbols: [4, 3, 8], fec: ldpc2, code_rate: 0.25},
         3: {stripes: [6, 4], blocks: 80, fec: polar, bytes: 17}})"},
-    {"SegmentedPolar", R"(partitions: {a: {}}, services: {1: {fec: segmented-polar, code_rate: 0.25}})"},
+    {"SegmentedPolar", R"(partitions: {a: {fft: 8192}}, services: {1: {fec: segmented-polar, code_rate: 0.25}})"},
     {"OwnMappings", R"(partitions: {a: {symbols: 8, stripes: 4, rotations: [0, 1, 2, 2]},
         b: {symbols: 9, stripes: 5, table: [0, 4, 3, 2, 1, 3, 0, 1, 2, 4, 1, 2, 0, 4, 3]}, c: {symbols: 8, pilots: m1}},
         services: {1: {partition: a}, 2: {partition: b, modulation: 16qam}, 3: {partition: c, depth: 2}})"},
