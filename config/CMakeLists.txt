@@ -7,3 +7,8 @@ nrphy_library(nrphy_config
   PUBLIC nrphy_roles nrphy_broadcast nrphy_radio nrphy_lockfree
   PRIVATE yaml-cpp)
 target_include_directories(nrphy_config PRIVATE ${PROJECT_BINARY_DIR})
+if(NRPHY_FUZZ)
+  target_compile_options(nrphy_config PRIVATE -fsanitize=fuzzer-no-link)
+endif()
+
+install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/nrphy)

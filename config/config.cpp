@@ -1,5 +1,6 @@
 #include "config/config.hpp"
 
+#include <arpa/inet.h>
 #include <fmt/core.h>
 #include <sched.h>
 
@@ -26,10 +27,25 @@ std::string ungrouped(std::string text) {
 
 std::vector<int> core_list(Text text) {
   std::vector<int> cores = list_of(integer(0, CPU_SETSIZE - 1))(text);
-  if (cores.empty() || cores.size() > Runtime::kThreads)
+  if (cores.empty() || cores.size() >= RealtimeConfig::kUsualThreads + RealtimeConfig::kMaxBuilders)
     throw InputError(
-        "list the cores of the PHY thread, the radio thread and the uplink, such as [2, 3]; the last serves the rest");
+        "list the cores of the PHY thread, the radio thread and the uplink, such as [2, 3], and up to 7 more for the "
+        "PHY");
   return cores;
+}
+
+/// A port alone is on loopback.
+std::string listening_address(Text text) {
+  if (const std::string word = lower_case(text); word == "off" || word == "false" || word == "no") return "";
+  const std::size_t colon = text.rfind(':');
+  std::string host = colon != std::string::npos ? lower_case(text.substr(0, colon)) : "";
+  if (host.empty() || host == "localhost") host = "127.0.0.1";
+  in6_addr address{};
+  const bool is_v6 = host.starts_with('[') && host.ends_with(']');
+  if (inet_pton(is_v6 ? AF_INET6 : AF_INET, (is_v6 ? host.substr(1, host.size() - 2) : host).c_str(), &address) != 1)
+    throw InputError(in_quotes(host) +
+                     " is not an IP address. Use a port such as 9464, or 0.0.0.0:9464 for all networks");
+  return fmt::format("{}:{}", host, integer(0, 65535)(text.substr(colon + 1)));
 }
 
 Duration lead(Text text) {
@@ -127,8 +143,15 @@ Values read_common_values(Reader& reader) {
   Values values;
   values.role = reader.get("role", named<Role>(Config::kRoleNames));
   reader.read("runtime_dir", values.config.runtime_dir, as_text);
+  reader.read("log.level", values.config.log_level,
+              choice<std::string>({{"debug", "debug"}, {"info", "info"}, {"warning", "warning"}, {"error", "error"}}));
+  reader.read("metrics.listen", values.config.metrics_address, listening_address);
+  reader.read("start_timeout", values.config.start_timeout,
+              between<Duration>(parse_duration, std::chrono::seconds(1), std::chrono::hours(1), "1s to 1h"));
   values.config.radio = read_radio(reader);
   values.config.realtime = read_realtime(reader);
+  if (values.config.realtime.builders() > 1 && values.role.value_or(Role::kGnb) != Role::kGnb)
+    reader.add_problem("realtime.cores", "only a gNB spreads its slots over more cores. List at most three");
   return values;
 }
 
@@ -254,6 +277,13 @@ Config read_config(Document document) {
   report(findings, reader, values.config);
   reader.finish();
   return values.config;
+}
+
+Config read_common_config(Document document) {
+  Reader reader(std::move(document));
+  Values values = read_common_values(reader);
+  reader.finish();
+  return std::move(values.config);
 }
 
 Methods read_receiver_config(Reader& reader) {

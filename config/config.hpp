@@ -8,7 +8,7 @@
 
 #include "config/broadcast_config.hpp"
 #include "config/reader.hpp"
-#include "phy/realtime/runtime.hpp"
+#include "phy/realtime/host.hpp"
 #include "phy/roles/gnb.hpp"
 #include "phy/roles/ue.hpp"
 #include "radio/radio.hpp"
@@ -52,11 +52,20 @@ struct Config {
   RealtimeConfig realtime;
   UplinkSettings uplink;
   std::filesystem::path runtime_dir;
+  std::string log_level = "info";
+  /// HOST:PORT, or empty for none.
+  std::string metrics_address;
+  /// For each step of starting up. Loading a radio's FPGA can take a minute.
+  Duration start_timeout = std::chrono::minutes(2);
   /// What works but is unusual, each with its place in the file.
   std::vector<std::string> notes;
 
   static constexpr std::array<std::string_view, 4> kRoleNames = {"gnb", "ue", "broadcast-tx", "broadcast-rx"};
   std::string_view role_name() const { return kRoleNames[role.index()]; }
+
+  bool transmits() const {
+    return std::holds_alternative<GnbRole>(role) || std::holds_alternative<BroadcastTxRole>(role);
+  }
 
   /// Of a gNB or a UE.
   const Carrier& carrier() const;
@@ -77,6 +86,9 @@ struct Config {
 
 /// Throws one ConfigError that lists every problem.
 Config read_config(Document document);
+
+/// The keys that all roles have, and no others. The role is left as it is.
+Config read_common_config(Document document);
 
 /// The keys that say how a signal is to be decoded. It checks the others, but a role and a cell may be absent.
 Methods read_receiver_config(Document document);

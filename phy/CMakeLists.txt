@@ -56,7 +56,9 @@ nrphy_library(nrphy_broadcast
 
 add_subdirectory(mac_link)
 
-nrphy_library(nrphy_roles SOURCES roles/gnb.cpp roles/gnb_uplink.cpp roles/ue.cpp roles/ue_uplink.cpp PUBLIC nrphy_nr)
+nrphy_library(nrphy_roles
+  SOURCES roles/gnb.cpp roles/gnb_team.cpp roles/gnb_uplink.cpp roles/ue.cpp roles/ue_uplink.cpp
+  PUBLIC nrphy_nr)
 
 nrphy_library(nrphy_links
   SOURCES
@@ -66,7 +68,9 @@ nrphy_library(nrphy_links
   PUBLIC nrphy_roles nrphy_broadcast nrphy_mac_server)
 
 # Lock-free pieces that need no DPDK, and then those that do.
-nrphy_library(nrphy_lockfree SOURCES realtime/doorbell.cpp realtime/statistics.cpp PUBLIC nrphy_dsp Threads::Threads)
+nrphy_library(nrphy_lockfree
+  SOURCES realtime/doorbell.cpp realtime/host.cpp realtime/statistics.cpp
+  PUBLIC nrphy_dsp Threads::Threads)
 nrphy_library(nrphy_realtime SOURCES realtime/queues.cpp realtime/runtime.cpp PUBLIC nrphy_lockfree PRIVATE dpdk)
 
 if(NRPHY_FUZZ)
@@ -76,6 +80,7 @@ if(NRPHY_FUZZ)
   endforeach()
   set_source_files_properties(
     broadcast/control_data.cpp broadcast/layout.cpp broadcast/layout_check.cpp broadcast/packets.cpp
+    dsp/text_file.cpp dsp/units.cpp
     coding/transport_format.cpp nr/downlink/downlink_monitor.cpp nr/pdcch/coreset.cpp nr/pdcch/search_space.cpp
     nr/pdsch/grant.cpp nr/pdsch/pdsch.cpp nr/pucch/pucch.cpp nr/sib1/sib1_decoder.cpp
     PROPERTIES COMPILE_OPTIONS -fsanitize=fuzzer-no-link)

@@ -15,11 +15,13 @@ namespace {
 
 bool is_loaded(const std::string& driver) { return SoapySDR::Registry::listMakeFunctions().contains(driver); }
 
-/// Loads the nrsim that was built with this program, in preference to any that is installed.
+/// Loads the nrsim that was built or installed with this program, in preference to any other.
 std::string load_own_nrsim() {
   std::error_code error;
   const std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", error);
-  return SoapySDR::loadModule((program.parent_path() / NRPHY_NRSIM_MODULE).lexically_normal());
+  const std::filesystem::path built = program.parent_path() / NRPHY_BUILT_NRSIM;
+  return SoapySDR::loadModule(
+      (exists(built, error) ? built : program.parent_path() / NRPHY_INSTALLED_NRSIM).lexically_normal());
 }
 
 }  // namespace

@@ -72,7 +72,11 @@ void Radio::set_up_channel() {
                                   config_.channel, channels, transmits ? "transmit" : "receive"));
   }
   if (!config_.antenna.empty()) select_antenna();
-  if (const auto gain = transmits ? config_.tx_gain_db : config_.rx_gain_db) set_gain(*gain);
+  change_gain(config_);
+}
+
+void Radio::change_gain(const RadioConfig& wanted) {
+  if (const auto gain = direction_ == SOAPY_SDR_TX ? wanted.tx_gain_db : wanted.rx_gain_db) set_gain(*gain);
 }
 
 Radio Radio::reverse(const std::string& antenna) const {
@@ -80,14 +84,19 @@ Radio Radio::reverse(const std::string& antenna) const {
     throw ConfigError("the radio cannot send and receive at once");
   if (!device_->hasHardwareTime() || quirks_.ignores_tx_time) throw ConfigError("the radio has no timestamps");
   if (config_.tx_mode == TxMode::kContinuous) throw ConfigError("radio.tx_mode is continuous, which has no timestamps");
+  Radio other = other_direction(antenna);
+  if (std::abs(other.sample_rate_ / sample_rate_ - 1) > kRateTolerance)
+    throw ConfigError("the radio does not take the same sample rate in both directions");
+  return other;
+}
+
+Radio Radio::other_direction(const std::string& antenna) const {
   Radio other = *this;
   other.direction_ = direction_ == SOAPY_SDR_TX ? SOAPY_SDR_RX : SOAPY_SDR_TX;
   other.config_.antenna = antenna;
   other.warnings_.clear();
   other.set_up_channel();
   other.set_sample_rate(Hertz(std::llround(sample_rate_)));
-  if (std::abs(other.sample_rate_ / sample_rate_ - 1) > kRateTolerance)
-    throw ConfigError("the radio does not take the same sample rate in both directions");
   return other;
 }
 
@@ -138,6 +147,10 @@ void Radio::set_filter() {
   if (widest > 0) device_->setBandwidth(direction_, config_.channel, wide_enough.value_or(widest));
 }
 
+bool Radio::offers(Hertz rate) const {
+  return quirks_.takes_any_rate || contains(device_->getSampleRateRange(direction_, config_.channel), rate.value());
+}
+
 double Radio::set_sample_rate(Hertz rate) {
   attempt("setting the sample rate to " + to_string(rate), [&] {
     device_->setSampleRate(direction_, config_.channel, rate.value());
@@ -161,7 +174,7 @@ double Radio::choose_sample_rate(std::span<const Hertz> wanted, Hertz bandwidth)
   const SoapySDR::RangeList offered = device_->getSampleRateRange(direction_, config_.channel);
   std::vector<double> fallbacks;
   for (const Hertz rate : wanted) {
-    if (!quirks_.takes_any_rate && !contains(offered, rate.value())) continue;
+    if (!offers(rate)) continue;
     try {
       fallbacks.push_back(set_sample_rate(rate));
     } catch (const RadioError&) {

@@ -55,6 +55,11 @@ class Radio {
   /// both at once, or has no timestamps. An empty `antenna` is the driver's choice.
   Radio reverse(const std::string& antenna) const;
 
+  /// The same without those checks, for use in turn with this one.
+  Radio other_direction(const std::string& antenna) const;
+
+  /// Whether a rate is worth asking for.
+  bool offers(Hertz rate) const;
   /// Asks for a rate, and returns the one that the device took.
   double set_sample_rate(Hertz rate);
 
@@ -63,6 +68,8 @@ class Radio {
   double choose_sample_rate(std::span<const Hertz> wanted, Hertz bandwidth);
 
   void tune(Hertz frequency);
+  /// Takes this direction's gain, if `wanted` has one. A stream may be running.
+  void change_gain(const RadioConfig& wanted);
 
   const RadioConfig& config() const noexcept { return config_; }
   const DriverQuirks& quirks() const noexcept { return quirks_; }

@@ -53,6 +53,7 @@ nrphy_tests(unit_tests unit SOURCES
   phy/roles/ue_link_test.cpp
   phy/roles/ue_test.cpp
   phy/roles/uplink_link_test.cpp
+  radio/file_forms_test.cpp
   radio/files_test.cpp
   radio/nrsim_test.cpp
   radio/streams_test.cpp)
@@ -74,7 +75,8 @@ target_link_libraries(realtime_guard PRIVATE ${CMAKE_DL_LIBS})
 
 nrphy_tests(system_tests system
   SOURCES
-    system/broadcast_radio_test.cpp system/broadcast_tools_test.cpp system/daemon_test.cpp system/mac_test.cpp
+    system/broadcast_radio_test.cpp system/broadcast_tools_test.cpp system/daemon_test.cpp system/faults_test.cpp
+    system/mac_test.cpp system/service_test.cpp
     system/methods_test.cpp system/sensitivity_test.cpp system/tools_test.cpp system/uplink_test.cpp
     support/process.cpp
   LIBRARIES nrphy-mac nlohmann_json::nlohmann_json
@@ -86,10 +88,15 @@ foreach(target conformance_tests system_tests)
   add_dependencies(${target} nrphy nrphyd nrphy-mac-stub nrphy-bench realtime_guard)
 endforeach()
 
+foreach(name package remote)
+  add_test(NAME ${name}_test COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/system/${name}_test.sh ${PROJECT_BINARY_DIR})
+  set_tests_properties(${name}_test PROPERTIES LABELS system SKIP_RETURN_CODE 77)
+endforeach()
+
 if(NRPHY_FUZZ)
-  foreach(name control_data mac_link sib1)
+  foreach(name control_data input mac_link sib1)
     add_executable(${name}_fuzzer fuzz/${name}_fuzzer.cpp)
-    target_link_libraries(${name}_fuzzer PRIVATE nrphy_links nrphy_scheduler)
+    target_link_libraries(${name}_fuzzer PRIVATE nrphy_files nrphy_source)
     target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
     add_test(NAME ${name}_fuzzer COMMAND ${name}_fuzzer -seed=1 -max_len=400 -max_total_time=8)
     set_tests_properties(${name}_fuzzer PROPERTIES LABELS fuzz)

@@ -35,6 +35,20 @@ install_packages() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 
+# unpack_packages DIRECTORY PACKAGE...: puts their files there, without installing them.
+unpack_packages() {
+  local directory=$1 package
+  shift
+  [[ ! -d $directory/usr ]] && command -v apt-get > /dev/null || return 0
+  say "Unpacking $*"
+  mkdir -p "$directory"
+  (
+    cd "$directory"
+    apt-get download -qq "$@" 2> /dev/null || { ((EUID == 0)) && apt-get update -qq && apt-get download -qq "$@"; }
+    for package in *.deb; do dpkg-deb --extract "$package" .; done
+  )
+}
+
 # build PRESET [ARGUMENT...]: configures and builds; the arguments go to `cmake --build`.
 build() {
   local preset=$1

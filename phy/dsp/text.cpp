@@ -55,12 +55,19 @@ std::vector<std::string> split(std::string_view text, std::string_view separator
   return pieces;
 }
 
+std::string printable(std::string_view text) {
+  std::string shown(text);
+  for (std::size_t i = 0; i < shown.size(); ++i) {
+    const bool is_c1 = shown[i] == '\xc2' && (shown[i + 1] & 0xe0) == 0x80;
+    if (is_c1) shown[i + 1] = '?';
+    if (is_c1 || std::iscntrl(static_cast<unsigned char>(shown[i])) != 0) shown[i] = '?';
+  }
+  return shown;
+}
+
 std::string in_quotes(std::string_view text) {
   constexpr std::size_t kLongest = 80;
-  std::string shown(text.substr(0, kLongest));
-  std::replace_if(
-      shown.begin(), shown.end(), [](unsigned char c) { return std::iscntrl(c) != 0; }, '?');
-  return "'" + shown + (text.size() > kLongest ? "...'" : "'");
+  return "'" + printable(text.substr(0, kLongest)) + (text.size() > kLongest ? "...'" : "'");
 }
 
 std::string one_of(std::span<const std::string> choices) {

@@ -16,6 +16,9 @@ std::string_view trimmed(std::string_view text);
 /// The trimmed, non-empty pieces between any of the `separators`.
 std::vector<std::string> split(std::string_view text, std::string_view separators);
 
+/// With "?" for each control character, so that it stays one line and cannot command a terminal.
+std::string printable(std::string_view text);
+
 /// User text for a message: in quotes, cut to a readable length, with control characters replaced.
 std::string in_quotes(std::string_view text);
 

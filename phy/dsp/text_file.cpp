@@ -80,6 +80,10 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t max_by
   }
   if (!file || std::ferror(file.get()) != 0)
     throw InputError(fmt::format("{}: {}", path.string(), std::strerror(errno)));
+  return decode_text(std::move(bytes), path, max_bytes);
+}
+
+std::string decode_text(std::string bytes, const std::filesystem::path& path, std::size_t max_bytes) {
   if (bytes.size() > max_bytes)
     throw InputError(fmt::format("{}: larger than the limit of {} KiB", path.string(), max_bytes / 1024));
 

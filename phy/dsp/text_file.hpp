@@ -10,5 +10,7 @@ namespace nrphy {
 /// description and an error in any value that is read. Throws InputError, naming the file, if it cannot be read or has
 /// more than `max_bytes`.
 std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes);
+/// The same for a file that has been read.
+std::string decode_text(std::string bytes, const std::filesystem::path& path, std::size_t max_bytes);
 
 }  // namespace nrphy

@@ -1,13 +1,11 @@
-include(GNUInstallDirs)
-
 add_library(nrphy_mac_headers INTERFACE)
-target_include_directories(nrphy_mac_headers INTERFACE include)
+target_include_directories(nrphy_mac_headers INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 
 nrphy_library(nrphy_mac_server SOURCES mac_channel.cpp mac_server.cpp PUBLIC nrphy_mac_headers)
 
 add_library(nrphy-mac SHARED client.c)
-target_link_libraries(nrphy-mac PUBLIC nrphy_mac_headers)
-set_target_properties(nrphy-mac PROPERTIES SOVERSION 1 LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+target_link_libraries(nrphy-mac PUBLIC $<BUILD_INTERFACE:nrphy_mac_headers>)
+set_target_properties(nrphy-mac PROPERTIES SOVERSION 1 EXPORT_NAME mac LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 add_executable(nrphy-example-mac example_mac.c)
 target_link_libraries(nrphy-example-mac PRIVATE nrphy-mac)
@@ -24,6 +22,6 @@ set(pc_cflags "-I\${prefix}${CMAKE_INSTALL_INCLUDEDIR}")
 set(pc_libs "-L\${prefix}${CMAKE_INSTALL_LIBDIR}")
 configure_file(nrphy-mac.pc.in nrphy-mac.pc @ONLY)
 
-install(TARGETS nrphy-mac COMPONENT mac)
+install(TARGETS nrphy-mac EXPORT nrphy COMPONENT mac INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/nrphy TYPE INCLUDE COMPONENT mac)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/nrphy-mac.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig COMPONENT mac)

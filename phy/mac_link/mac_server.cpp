@@ -91,22 +91,9 @@ struct MacServer::Session {
   MacChannel channel;
 };
 
-MacServer::MacServer(std::string path, const MacLayout& layout)
-    : path_(std::move(path)),
-      layout_(layout),
-      listener_(socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0)) {
-  sockaddr_un address{AF_UNIX, {}};
-  if (path_.size() >= sizeof address.sun_path) throw std::system_error(ENAMETOOLONG, std::generic_category(), path_);
-  path_.copy(address.sun_path, path_.size());
-  if (struct stat old{}; lstat(path_.c_str(), &old) == 0 && S_ISSOCK(old.st_mode)) unlink(path_.c_str());
-  // Nobody can connect before listen(), by when the permissions are right.
-  check(listener_.is_open() &&
-            bind(listener_.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0 &&
-            chmod(path_.c_str(), 0660) == 0 && listen(listener_.get(), kMaxCallers) == 0,
-        path_);
-}
+MacServer::MacServer(std::string path, const MacLayout& layout) : layout_(layout), listener_(std::move(path)) {}
 
-MacServer::~MacServer() { unlink(path_.c_str()); }
+MacServer::~MacServer() = default;
 
 MacChannel* MacServer::channel() noexcept {
   // A hazard pointer. All four accesses here and in check_session() are sequentially consistent, so either this thread
@@ -175,7 +162,7 @@ std::vector<std::string> MacServer::poll() {
   std::vector<std::string> news;
   check_session(news);
   while (callers_.size() < kMaxCallers) {
-    Descriptor socket(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC));
+    Descriptor socket = listener_.accept();
     if (!socket.is_open()) break;
     callers_.push_back({std::move(socket), std::chrono::steady_clock::now() + kTimeForHello});
   }

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "phy/mac_link/descriptor.hpp"
 #include "phy/mac_link/mac_channel.hpp"
+#include "phy/mac_link/unix_listener.hpp"
 
 namespace nrphy {
 
@@ -23,6 +23,7 @@ class MacServer {
 
   /// Admits, refuses and drops MACs, without blocking. Returns what happened, for a log.
   std::vector<std::string> poll();
+  bool has_mac() const noexcept { return session_ != nullptr; }
 
   /// The attached MAC, or null. It stays valid until the next call. Real-time safe.
   MacChannel* channel() noexcept;
@@ -40,9 +41,8 @@ class MacServer {
   bool answer(Caller& caller, std::vector<std::string>& news);
   void admit(Descriptor& socket);
 
-  std::string path_;
   MacLayout layout_;
-  Descriptor listener_;
+  UnixListener listener_;
   std::vector<Caller> callers_;
   std::unique_ptr<Session> session_;
   /// Ended, but perhaps still in use.

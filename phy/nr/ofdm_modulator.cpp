@@ -39,6 +39,10 @@ OfdmModulator::OfdmModulator(const OfdmConfig& config)
 
 void OfdmModulator::restart() noexcept { std::ranges::fill(continuation_, Sample{}); }
 
+void OfdmModulator::fade_out(std::span<Sample> out) const noexcept {
+  for (std::size_t n = 0; n < fade_in_.size(); ++n) out[n] = (1 - fade_in_[n]) * continuation_[n];
+}
+
 void OfdmModulator::transform(std::span<const Sample> elements, Sample gain, std::span<Sample> body) noexcept {
   const std::size_t below_centre = elements.size() / 2;
   scale(elements.subspan(below_centre), gain, ifft_.input());

@@ -45,6 +45,10 @@ class OfdmModulator {
   /// Forgets the last symbol, for when the next call does not follow on from it.
   void restart() noexcept;
 
+  /// What the last symbol would add to the start of the next, for a stream that another modulator continues.
+  void fade_out(std::span<Sample> out) const noexcept;
+  std::size_t taper_length() const noexcept { return fade_in_.size(); }
+
  private:
   void transform(std::span<const Sample> elements, Sample gain, std::span<Sample> body) noexcept;
 

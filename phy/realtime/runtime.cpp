@@ -1,12 +1,8 @@
 #include "phy/realtime/runtime.hpp"
 
 #include <fmt/format.h>
-#include <pthread.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
-#include <sys/resource.h>
 
-#include <cstring>
 #include <stdexcept>
 
 #include "phy/dsp/text.hpp"
@@ -18,19 +14,6 @@ namespace {
 constexpr std::size_t kMebibyte = 1 << 20;
 
 unsigned lcore_of(Runtime::Thread thread) { return 1 + static_cast<unsigned>(thread); }
-
-bool host_has_huge_pages(std::size_t bytes) {
-  void* const probe = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_HUGETLB, -1, 0);
-  if (probe == MAP_FAILED) return false;
-  munmap(probe, bytes);
-  return true;
-}
-
-std::string limit_text(decltype(RLIMIT_RTPRIO) resource, rlim_t unit) {
-  rlimit limit{};
-  getrlimit(resource, &limit);
-  return limit.rlim_cur == RLIM_INFINITY ? "unlimited" : std::to_string(limit.rlim_cur / unit);
-}
 
 /// Keeps what DPDK prints, which matters only if it fails.
 class EalLog {
@@ -55,16 +38,14 @@ class EalLog {
   std::FILE* stream_;
 };
 
-/// Returns 0 or an error number.
-int set_own_priority(void* priority) {
+int take_priority(void* priority) {
   dpdk_acquired(priority);
-  const sched_param parameter{*static_cast<const int*>(priority)};
-  return pthread_setschedparam(pthread_self(), parameter.sched_priority > 0 ? SCHED_FIFO : SCHED_OTHER, &parameter);
+  return set_own_priority(*static_cast<const int*>(priority));
 }
 
 int set_priority(Runtime::Thread thread, int priority) {
   dpdk_releases(&priority);
-  rte_eal_remote_launch(set_own_priority, &priority, lcore_of(thread));
+  rte_eal_remote_launch(take_priority, &priority, lcore_of(thread));
   return rte_eal_wait_lcore(lcore_of(thread));
 }
 
@@ -75,26 +56,10 @@ int set_priority(Runtime::Thread thread, int priority) {
 
 }  // namespace
 
-std::vector<int> allowed_cores() {
-  cpu_set_t set;
-  CPU_ZERO(&set);
-  sched_getaffinity(0, sizeof set, &set);
-  std::vector<int> cores;
-  for (int core = 0; core < CPU_SETSIZE; ++core) {
-    if (CPU_ISSET(core, &set)) cores.push_back(core);
-  }
-  return cores;
-}
-
 Runtime::Runtime(const RealtimeConfig& config, std::size_t memory_bytes) : required_(config.required) {
-  const std::vector<int> allowed = allowed_cores();
-  const std::vector<int> cores =
-      config.cores.empty()
-          ? std::vector{allowed.back(), allowed[allowed.size() - std::min<std::size_t>(2, allowed.size())]}
-          : config.cores;
-  workers_ = {{{cores.front(), "nrphy-phy", {}},
-               {cores[std::min<std::size_t>(1, cores.size() - 1)], "nrphy-radio", {}},
-               {cores.back(), "nrphy-uplink", {}}}};
+  for (const int core : config.thread_cores()) workers_.push_back({core, "nrphy-phy", {}});
+  workers_[kRadio].name = "nrphy-radio";
+  workers_[kReverse].name = "nrphy-uplink";
   start_eal(memory_bytes);
   if (config.priority > 0) request_priority(config.priority);
 }
@@ -108,6 +73,9 @@ void Runtime::start_eal(std::size_t memory_bytes) {
   // DPDK's own structures and the rounding of pools to pages need some more.
   const std::size_t mebibytes = 2 * (memory_bytes * 5 / 4 / kMebibyte / 2 + 3);
   huge_pages_ = host_has_huge_pages(mebibytes * kMebibyte);
+  std::string lcores = fmt::format("--lcores=0@({})", fmt::join(allowed_cores(), ","));
+  for (int thread = 0; thread < std::ssize(workers_); ++thread)
+    lcores += fmt::format(",{}@{}", lcore_of(Thread{thread}), workers_[thread].core);
   std::vector<std::string> words = {"nrphyd",
                                     "--no-pci",
                                     "--no-telemetry",
@@ -118,8 +86,7 @@ void Runtime::start_eal(std::size_t memory_bytes) {
                                     "-m",
                                     std::to_string(mebibytes),
                                     "--main-lcore=0",
-                                    fmt::format("--lcores=0@({}),1@{},2@{},3@{}", fmt::join(allowed_cores(), ","),
-                                                core(kPhy), core(kRadio), core(kReverse))};
+                                    lcores};
   std::vector<char*> arguments;
   arguments.reserve(words.size());
   for (std::string& word : words) arguments.push_back(word.data());
@@ -137,24 +104,16 @@ void Runtime::request_priority(int priority) {
   int error = set_priority(kRadio, priority + 1);
   if (error == 0) error = set_priority(kPhy, priority);
   if (error == 0) error = set_priority(kReverse, std::max(priority - 1, 1));
+  for (int thread = builder(1); error == 0 && thread < std::ssize(workers_); ++thread)
+    error = set_priority(Thread{thread}, priority);
   is_realtime_ = error == 0;
   if (is_realtime_) return;
   set_priority(kRadio, 0);
-  refused(
-      fmt::format("SCHED_FIFO was refused ({}). RLIMIT_RTPRIO is {}, and must be {}: set LimitRTPRIO= in the unit or "
-                  "rtprio in limits.conf, or grant CAP_SYS_NICE. If one of those holds, check the control group's "
-                  "cpu.rt_runtime_us",
-                  std::strerror(error), limit_text(RLIMIT_RTPRIO, 1), priority + 1));
+  refused(describe_priority_refusal(error, priority + 1));
 }
 
 void Runtime::lock_memory() {
-  // Buffers were touched when they were made. Locking on fault leaves alone the address space that is only reserved.
-  if (mlockall(MCL_CURRENT | MCL_ONFAULT) == 0) return;
-  const int error = errno;
-  refused(
-      fmt::format("locking memory was refused ({}). RLIMIT_MEMLOCK is {} KiB, and must be unlimited: set "
-                  "LimitMEMLOCK=infinity in the unit or memlock in limits.conf, or grant CAP_IPC_LOCK",
-                  std::strerror(error), limit_text(RLIMIT_MEMLOCK, 1024)));
+  if (const int error = lock_all_memory()) refused(describe_lock_refusal(error));
 }
 
 void Runtime::refused(const std::string& message) {

@@ -5,31 +5,16 @@
 #include <string>
 #include <vector>
 
-#include "phy/dsp/units.hpp"
+#include "phy/realtime/host.hpp"
 
 namespace nrphy {
 
-struct RealtimeConfig {
-  /// For the PHY thread, the radio thread and the uplink's; the last entry serves the rest.
-  /// Empty takes the last two that are allowed.
-  std::vector<int> cores{};
-  /// The PHY thread's SCHED_FIFO priority; the radio thread's is one more, and the uplink's one less.
-  /// Zero asks for ordinary scheduling.
-  int priority = 50;
-  /// How far the PHY runs ahead of the air.
-  Duration lead = std::chrono::milliseconds(10);
-  /// Whether a missing privilege is an error, and not a warning.
-  bool required = false;
-  bool busy_poll = false;
-};
-
-/// The cores that this process may run on.
-std::vector<int> allowed_cores();
-
-/// DPDK's environment with three pinned worker threads. A process can create it once, and queues need it to exist.
+/// DPDK's environment with pinned worker threads. A process can create it once, and queues need it to exist.
 class Runtime {
  public:
-  enum Thread { kPhy, kRadio, kReverse, kThreads };
+  enum Thread : int { kPhy, kRadio, kReverse };
+  /// From builder 1 on; builder 0 is the PHY thread.
+  static constexpr Thread builder(int number) noexcept { return static_cast<Thread>(kReverse + number); }
 
   /// Reserves `memory_bytes` for queues, in huge pages if the host has enough. Throws std::runtime_error if DPDK
   /// refuses, or if something `required` is missing.
@@ -70,7 +55,7 @@ class Runtime {
   bool required_;
   bool is_realtime_ = false;
   bool huge_pages_ = false;
-  std::array<Worker, kThreads> workers_;
+  std::vector<Worker> workers_;
   std::vector<std::string> warnings_;
 };
 

@@ -26,12 +26,18 @@ class DurationHistogram {
 
   /// The duration that `share` of all entries do not exceed, rounded up. Zero if there are none.
   Duration quantile(double share) const noexcept;
+  /// How many entries are at most `bound`.
+  std::int64_t count(Duration bound = Duration::max()) const noexcept;
+  Duration total() const noexcept { return Duration(total_ns_.value()); }
 
  private:
   static constexpr unsigned kStepBits = 5;
   static constexpr unsigned kOctaves = 36;
 
+  static std::size_t bucket_of(Duration duration) noexcept;
+
   std::array<Counter, kOctaves << kStepBits> buckets_;
+  Counter total_ns_;
 };
 
 }  // namespace nrphy

@@ -32,6 +32,7 @@ class Gnb {
   explicit Gnb(const GnbConfig& config);
 
   Scs scs() const noexcept { return cell_.carrier.scs; }
+  const OfdmModulator& modulator() const noexcept { return carrier_.modulator; }
   int slot_length() const noexcept { return carrier_.modulator.timing().slot_length(); }
 
   /// Writes the slot_length() samples of a slot. Slots may be skipped.

@@ -99,6 +99,8 @@ class Ue {
   /// What to listen for in that cell, until it is lost.
   void monitor(const MonitorConfig& config) noexcept { monitor_.configure(config); }
 
+  const SlotReceiver& slot_receiver() const noexcept { return slot_receiver_; }
+
   /// Leaves the cell only if the choice excludes it.
   void choose(const CellChoice& choice) noexcept;
   void leave_cell() noexcept;

@@ -54,22 +54,15 @@ std::optional<Datatype> find_datatype(std::string_view name) {
   return std::nullopt;
 }
 
-std::size_t decode_samples(std::span<const std::byte> in, Datatype type, std::span<Sample> out) noexcept {
+void decode_samples(std::span<const std::byte> in, Datatype type, std::span<Sample> out) noexcept {
   const std::span<float> values(reinterpret_cast<float*>(out.data()), 2 * out.size());
   if (type.kind != kFloat) {
     if (type.bits == 8) decode_integers<std::int8_t>(in, type, values);
     if (type.bits == 16) decode_integers<std::int16_t>(in, type, values);
     if (type.bits == 32) decode_integers<std::int32_t>(in, type, values);
-    return 0;
+    return;
   }
   (type.bits == 32 ? decode_as<float> : decode_as<double>)(in, type, values);
-  std::size_t replaced = 0;
-  for (Sample& sample : out) {
-    if (std::isfinite(sample.real()) && std::isfinite(sample.imag())) continue;
-    sample = 0;
-    ++replaced;
-  }
-  return replaced;
 }
 
 }  // namespace nrphy

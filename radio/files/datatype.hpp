@@ -23,7 +23,7 @@ struct Datatype {
 /// "sc16". Letter case does not matter.
 std::optional<Datatype> find_datatype(std::string_view name);
 
-/// Converts to floats with a full scale of 1. A sample that is not finite becomes zero; returns how many did.
-std::size_t decode_samples(std::span<const std::byte> in, Datatype type, std::span<Sample> out) noexcept;
+/// Converts to floats with a full scale of 1.
+void decode_samples(std::span<const std::byte> in, Datatype type, std::span<Sample> out) noexcept;
 
 }  // namespace nrphy

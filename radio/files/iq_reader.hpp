@@ -1,14 +1,9 @@
 #pragma once
 
-#include <filesystem>
-#include <optional>
-#include <span>
-#include <string>
-#include <vector>
-
 #include "phy/dsp/units.hpp"
-#include "radio/files/datatype.hpp"
 #include "radio/files/file_handle.hpp"
+#include "radio/files/sample_source.hpp"
+#include "radio/files/sigmf.hpp"
 
 namespace nrphy {
 
@@ -17,9 +12,10 @@ struct IqHints {
   std::string format{};
   std::optional<Hertz> sample_rate{};
   std::optional<Hertz> centre{};
+  bool is_swapped = false;  ///< Q comes before I
 };
 
-/// Streams the samples of a SigMF recording, a raw file, or standard input ("-").
+/// Streams the samples of a SigMF recording or archive, a raw, WAV or CSV file, or standard input ("-").
 class IqReader {
  public:
   static constexpr double kMaxSampleRate = 500e6;
@@ -29,17 +25,17 @@ class IqReader {
 
   double sample_rate() const noexcept { return sample_rate_; }
   std::optional<Hertz> centre() const noexcept { return centre_; }
+  /// How much has been read, from 0 to 1. A pipe cannot tell.
+  std::optional<double> progress() const noexcept { return source_->progress; }
 
-  /// In samples. A pipe has no length.
-  std::optional<std::int64_t> length() const noexcept { return length_; }
-
-  /// The next samples, valid until the next call. There are none at the end.
+  /// The next samples, valid until the next call. There are none at the end. Those that are not finite become zero.
   TimedSamples read();
+  /// Whether to exchange I and Q once more than the hints say, from now on.
+  void swap(bool swaps) noexcept { swaps_ = swaps != is_swapped_; }
 
-  /// Lets a pipe be rewound, by copying what is read to a temporary file until rewind() or forget().
+  /// Lets a pipe be rewound, by copying what is read to a temporary file until forget().
   void remember();
-  void forget() noexcept { spool_.reset(); }
-
+  void forget() noexcept { is_remembering_ = false; }
   /// Goes back to the first sample.
   void rewind();
 
@@ -47,25 +43,28 @@ class IqReader {
   std::vector<std::string> warnings() const;
 
  private:
-  void open(const std::filesystem::path& path, std::int64_t header_bytes);
-  std::size_t read_bytes();
+  /// These set `open_`, and return what the file says about itself.
+  SigmfMeta find_form(const std::filesystem::path& path, const std::string& format);
+  SigmfMeta use_archive(const std::filesystem::path& path, const std::string& format);
+  SigmfMeta use_binary(std::function<ByteSource()> open, SigmfMeta meta, const std::string& format);
+  std::size_t read_through_spool();
 
   std::string name_;
-  Datatype datatype_;
+  std::function<std::unique_ptr<SampleSource>()> open_;
+  std::unique_ptr<SampleSource> source_;
+  std::optional<double> header_rate_;
   double sample_rate_ = 0;
   std::optional<Hertz> centre_;
-  std::optional<std::int64_t> length_;
   std::vector<std::string> warnings_;
+  bool is_swapped_;
+  bool swaps_;
 
-  FileHandle file_;
-  std::int64_t first_byte_ = 0;
   FileHandle spool_;
-  bool replaying_ = false;
-  std::vector<std::byte> bytes_;
+  bool is_remembering_ = false;
+
   Samples samples_;
   SampleTime position_ = 0;
   std::size_t not_finite_ = 0;
-  std::size_t stray_bytes_ = 0;
 };
 
 }  // namespace nrphy

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <bit>
 #include <cstring>
 #include <nlohmann/json.hpp>
@@ -9,7 +10,6 @@
 
 #include "phy/dsp/error.hpp"
 #include "phy/dsp/text.hpp"
-#include "phy/dsp/text_file.hpp"
 
 namespace nrphy {
 namespace {
@@ -48,13 +48,10 @@ void read_captures(const Json& captures, SigmfMeta& meta) {
     // Recorders write 0 when they do not know.
     if (const double centre = number_in(capture, "core:frequency").value_or(0); centre > 0)
       centres.emplace(std::llround(centre));
-    const std::int64_t header_bytes = std::llround(number_in(capture, "core:header_bytes").value_or(0));
-    if (&capture == &captures.front()) {
-      meta.header_bytes = header_bytes;
-    } else if (header_bytes != 0) {
-      throw InputError("core:header_bytes is supported only on the first capture");
-    }
+    if (const double bytes = number_in(capture, "core:header_bytes").value_or(0); bytes > 0)
+      meta.headers.push_back({std::llround(number_in(capture, "core:sample_start").value_or(0)), std::llround(bytes)});
   }
+  std::ranges::stable_sort(meta.headers, {}, &ByteGap::before_sample);
   if (centres.size() == 1) meta.centre = *centres.begin();
   if (centres.size() > 1)
     meta.warnings.emplace_back("its captures have different centres, so the centre counts as unknown");
@@ -80,6 +77,9 @@ SigmfMeta parse_meta(const std::string& text) {
   if (number_in(global, "core:num_channels").value_or(1) != 1)
     throw InputError("core:num_channels: only one channel is supported");
   meta.sample_rate = number_in(global, "core:sample_rate");
+  meta.trailing_bytes = std::llround(number_in(global, "core:trailing_bytes").value_or(0));
+  if (const Json& dataset = member(global, "core:dataset"); dataset.is_string())
+    meta.dataset = std::filesystem::path(dataset.get<std::string>()).filename();
   read_captures(member(root, "captures"), meta);
   return meta;
 }
@@ -96,8 +96,7 @@ SigmfPaths::SigmfPaths(const std::filesystem::path& any) {
   data = kind == ".sigmf-data" ? any.string() : base + (capitals ? ".SIGMF-DATA" : ".sigmf-data");
 }
 
-SigmfMeta read_sigmf_meta(const std::filesystem::path& path) {
-  const std::string text = read_text_file(path, kMaxSigmfMetaBytes);
+SigmfMeta parse_sigmf_meta(const std::string& text, const std::filesystem::path& path) {
   try {
     return parse_meta(text);
   } catch (const Json::exception& error) {

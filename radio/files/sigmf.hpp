@@ -9,6 +9,7 @@
 #include "phy/dsp/units.hpp"
 #include "radio/files/datatype.hpp"
 #include "radio/files/file_handle.hpp"
+#include "radio/files/sample_source.hpp"
 
 namespace nrphy {
 
@@ -22,18 +23,21 @@ struct SigmfPaths {
 };
 
 struct SigmfMeta {
-  std::optional<Datatype> datatype;
-  std::optional<double> sample_rate;
-  std::optional<Hertz> centre;  ///< if all captures agree on it
-  std::int64_t header_bytes = 0;
-  std::vector<std::string> warnings;
+  std::optional<Datatype> datatype{};
+  std::optional<double> sample_rate{};
+  std::optional<Hertz> centre{};  ///< if all captures agree on it
+  /// The name of the samples' file, if it is not the usual one.
+  std::string dataset{};
+  std::vector<ByteGap> headers{};
+  std::int64_t trailing_bytes = 0;
+  std::vector<std::string> warnings{};
 };
 
 inline constexpr std::size_t kMaxSigmfMetaBytes = 16 << 20;
 inline constexpr int kMaxSigmfMetaDepth = 32;
 
 /// Throws InputError, naming the file and the field, for what it cannot use.
-SigmfMeta read_sigmf_meta(const std::filesystem::path& path);
+SigmfMeta parse_sigmf_meta(const std::string& text, const std::filesystem::path& path);
 
 /// Writes a recording as cf32_le. The metadata goes first, so a recording that is cut short still opens.
 class SigmfWriter {

@@ -3,6 +3,7 @@
 #include <SoapySDR/Registry.hpp>
 #include <algorithm>
 #include <memory>
+#include <thread>
 #include <utility>
 
 #include "radio/nrsim/receiver.hpp"
@@ -26,6 +27,7 @@ class Device final : public SoapySDR::Device {
         air_(options_.air, options_.lockstep),
         faults_(options_),
         opened_(air_.now()) {
+    while (options_.hangs_on_open) std::this_thread::sleep_for(std::chrono::hours(1));
     for (Side& side : sides_) side.tuning.rate = nearest_rate(side.tuning.rate);
   }
 

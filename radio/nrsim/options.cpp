@@ -80,6 +80,8 @@ std::map<std::string, std::function<void(Text)>> setters(Options& o) {
       {"timed", [&](Text t) { o.timed = parse_boolean(t); }},
       {"status", [&](Text t) { o.status = parse_boolean(t); }},
       {"frozen_clock", [&](Text t) { o.frozen_clock = parse_boolean(t); }},
+      {"hang_on_open", [&](Text t) { o.hangs_on_open = parse_boolean(t); }},
+      {"throughput", [&](Text t) { o.throughput = within(parse_fraction(t), 0.1, 1, "10% to 100%"); }},
       {"max_transfer", [&, count](Text t) { o.max_transfer = count(t, 1, 1 << 30); }},
       {"timeout_every", [&, count](Text t) { o.timeout_every = count(t, 2, 1 << 30); }},
       {"overflow_at", [&](Text t) { o.overflow_at = parse_duration(t); }},

@@ -39,6 +39,8 @@ struct Options {
 
   // Its faults. Times count from the start of the stream.
   bool frozen_clock = false;
+  bool hangs_on_open = false;
+  double throughput = 1;
   std::size_t max_transfer = std::numeric_limits<int>::max();
   int timeout_every = 0;
   std::optional<Duration> overflow_at;
@@ -49,7 +51,7 @@ struct Options {
   std::optional<Duration> unplug_at;
 
   /// How fast this device's clock runs against the air's.
-  double clock_speed() const noexcept { return 1 + 1e-6 * clock_ppm; }
+  double clock_speed() const noexcept { return throughput * (1 + 1e-6 * clock_ppm); }
 
   /// The layout of a SoapySDR format. Throws std::invalid_argument for one that the device does not have.
   SampleFormat sample_format(const std::string& name) const;

@@ -29,6 +29,11 @@ struct PipelineConfig {
 enum class LateCause { kPhy, kRadio, kHost };
 inline constexpr std::array<const char*, 3> kLateCauseNames = {"phy", "radio", "host"};
 
+/// The parts of a slot's work: the MAC's requests, the signal itself, resampling and the sample format, and the
+/// driver's write. A receiver has only the middle two.
+enum class Stage { kLink, kSignal, kConvert, kRadio };
+inline constexpr std::array<const char*, 4> kStageNames = {"link", "signal", "convert", "radio"};
+
 struct PipelineStatistics {
   // Written by the radio thread.
   alignas(kCacheLine) Counter slots;  ///< that have passed, late ones included
@@ -36,10 +41,21 @@ struct PipelineStatistics {
   Counter underflows;
   Counter overflows;
   Counter wild_timestamps;
+  /// How long a slot could still have waited: until its time, or in a receiver until the ring is full.
+  DurationHistogram margin;
+  /// Each has one writer: the radio thread its own, and the PHY thread the others.
+  std::array<DurationHistogram, kStageNames.size()> stage_times;
+  // One thread writes each.
+  alignas(kCacheLine) Counter blocks_in;
+  alignas(kCacheLine) Counter blocks_out;
 
   // Written by the PHY thread.
   alignas(kCacheLine) Counter clipped;  ///< I and Q values
   DurationHistogram phy_time;           ///< for each slot
+
+  Counter phy_slots;
+
+  std::int64_t ring_depth() const noexcept { return std::max<std::int64_t>(0, blocks_in.value() - blocks_out.value()); }
 
   std::int64_t late_slots() const noexcept {
     std::int64_t total = 0;
@@ -58,18 +74,27 @@ class Pipeline {
 
   /// The pipeline must outlive the threads: stop it, and join the runtime.
   void launch(Runtime& runtime) {
-    runtime.launch(Runtime::kPhy, [this] { run(&Pipeline::run_phy); });
-    runtime.launch(Runtime::kRadio, [this] { run(&Pipeline::run_radio); });
+    const auto launch_as = [&](Runtime::Thread thread, auto work) {
+      runtime.launch(thread, [this, work] {
+        work();
+        running_.fetch_sub(1, std::memory_order_release);
+      });
+    };
+    for (int builder = 1; builder < builders_; ++builder)
+      launch_as(Runtime::builder(builder), [this, builder] { run_builder(builder); });
+    launch_as(Runtime::kPhy, [this] { run_phy(); });
+    launch_as(Runtime::kRadio, [this] { run_radio(); });
   }
+  int builders() const noexcept { return builders_; }
 
   void request_stop() noexcept {
     stop_.store(true, std::memory_order_relaxed);
     radio_bell_.ring();
   }
 
-  /// Whether both threads are done: at the slot limit, when asked, or after an error.
+  /// Whether all threads are done: at the slot limit, when asked, or after an error.
   bool has_finished() const noexcept {
-    return running_.load(std::memory_order_acquire) == 0;  // Pairs with the release in run().
+    return running_.load(std::memory_order_acquire) == 0;  // Pairs with the release in launch().
   }
 
   /// The code of the stream error that ended the run, or 0.
@@ -89,11 +114,18 @@ class Pipeline {
   /// How long a thread with nothing to wait for sleeps before it looks again.
   static constexpr std::chrono::milliseconds kIdleWait{100};
 
-  explicit Pipeline(const PipelineConfig& config)
-      : phy_bell_(config.busy_poll), radio_bell_(config.busy_poll), config_(config) {}
+  explicit Pipeline(const PipelineConfig& config, int builders = 1)
+      : phy_bell_(config.busy_poll),
+        radio_bell_(config.busy_poll),
+        config_(config),
+        builders_(builders),
+        running_(builders + 1) {}
 
   virtual void run_phy() noexcept = 0;
   virtual void run_radio() noexcept = 0;
+  virtual void run_builder(int /*builder*/) noexcept {}
+
+  void count_time(Stage stage, Duration time) noexcept { statistics_.stage_times[static_cast<int>(stage)].add(time); }
 
   bool is_stopping() const noexcept { return stop_.load(std::memory_order_relaxed); }
 
@@ -116,13 +148,9 @@ class Pipeline {
   std::atomic<bool> stop_ = false;
 
  private:
-  void run(void (Pipeline::*thread)() noexcept) noexcept {
-    (this->*thread)();
-    running_.fetch_sub(1, std::memory_order_release);
-  }
-
+  int builders_;
   std::atomic<bool> radio_done_ = false;
-  std::atomic<int> running_ = 2;
+  std::atomic<int> running_;
   std::atomic<int> stream_error_ = 0;
 };
 

@@ -12,7 +12,7 @@ ReverseRx::ReverseRx(const PipelineConfig& config, RxStream& stream, const TxStr
       resampler_(config.device_rate, config.phy_rate, config.bandwidth, unpacked_.size()) {}
 
 int ReverseRx::run() noexcept {
-  while (!is_stopping()) {
+  for (; !is_stopping(); turns_.add()) {
     const RxStream::Block read = stream_.read(buffer_);
     losses_.set(stream_.overflows());
     if (read.error != 0) return read.error;

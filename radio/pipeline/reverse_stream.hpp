@@ -35,6 +35,9 @@ class ReverseStream {
   /// Bursts that were too late to send, or overflows.
   std::int64_t losses() const noexcept { return losses_.value(); }
 
+  /// It rises for as long as the thread is not stuck.
+  std::int64_t turns() const noexcept { return turns_.value(); }
+
  protected:
   ReverseStream() = default;
 
@@ -45,6 +48,7 @@ class ReverseStream {
 
   Doorbell bell_;
   Counter losses_;
+  Counter turns_;
   std::atomic<bool> stop_ = false;
 
  private:

@@ -40,7 +40,7 @@ int ReverseTx::send(TimedSamples burst) noexcept {
 
 int ReverseTx::run() noexcept {
   stream_.start({});
-  while (!is_stopping()) {
+  for (; !is_stopping(); turns_.add()) {
     const SampleTime committed = committed_.load(std::memory_order_acquire);
     while (const std::optional<TimedSamples> burst = source_()) {
       if (const int error = send(*burst)) return error;

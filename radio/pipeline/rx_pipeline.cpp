@@ -57,6 +57,9 @@ void RxPipeline::run_radio() noexcept {
     // The ring has a place for every buffer.
     ring_.push({slots, read.time, buffer.first(read.count * stream_.format().bytes_per_sample())});
     buffer = {};
+    statistics_.blocks_in.add();
+    statistics_.margin.add((static_cast<std::int64_t>(rx_buffer_count(config_)) - statistics_.ring_depth()) *
+                           config_.slot_duration());
     phy_bell_.ring();
   }
   end_radio(read.error);
@@ -71,6 +74,7 @@ void RxPipeline::run_phy() noexcept {
       phy_bell_.wait_for(kIdleWait);
       continue;
     }
+    statistics_.blocks_out.add();
     const Instant start = MonotonicClock::now();
     const std::span<Sample> samples =
         std::span(unpacked_).first(block->samples.size() / stream_.format().bytes_per_sample());
@@ -78,8 +82,14 @@ void RxPipeline::run_phy() noexcept {
     pool_.give_back(block->samples);
     if (!stream_.is_paced()) radio_bell_.ring();
     statistics_.clipped.add(static_cast<std::int64_t>(measure_level(samples).clipped));
-    sink_(resampler_.process({block->time, samples}));
-    statistics_.phy_time.add(MonotonicClock::now() - start);
+    const TimedSamples input = resampler_.process({block->time, samples});
+    const Instant converted = MonotonicClock::now();
+    sink_(input);
+    const Instant end = MonotonicClock::now();
+    count_time(Stage::kConvert, converted - start);
+    count_time(Stage::kSignal, end - converted);
+    statistics_.phy_time.add(end - start);
+    statistics_.phy_slots.add();
   }
 }
 

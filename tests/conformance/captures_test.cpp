@@ -44,6 +44,13 @@ TEST_F(Captures, ScanReportsExactlyTheSsbsDcisAndSib1sOfEveryRecording) {
     expect_exactly_its_ssbs(recording, path("captures/") + recording["file"].get<std::string>());
 }
 
+TEST_F(Captures, ACsvFileDecodesAsItsPublisherSavedIt) {
+  const Outcome csv = run({"nrphy", "scan", path("captures/n77_pci57.csv"), "--rate", "15.36M", "--json"});
+  const Outcome sigmf = run({"nrphy", "scan", path("captures/n77_pci57"), "--json"});
+  EXPECT_EQ(csv.records("ssb").at(0)["mib_hex"], sigmf.records("ssb").at(0)["mib_hex"]);
+  EXPECT_EQ(csv.records("sib1").at(0), sigmf.records("sib1").at(0));
+}
+
 TEST_F(Captures, ScanDoesSoWithoutTheCentreFrequency) {
   for (const Json& recording : cases("captures/expected.json")) {
     std::filesystem::path original =

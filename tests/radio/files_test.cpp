@@ -13,13 +13,6 @@ namespace {
 
 using namespace std::string_literals;
 
-Samples read_all(IqReader& reader) {
-  Samples all;
-  for (TimedSamples block = reader.read(); !block.samples.empty(); block = reader.read())
-    all.insert(all.end(), block.samples.begin(), block.samples.end());
-  return all;
-}
-
 std::string bytes_of(const Samples& samples) {
   return {reinterpret_cast<const char*>(samples.data()), samples.size() * sizeof(Sample)};
 }
@@ -86,10 +79,10 @@ TEST_F(FilesTest, MetadataOpensAsEditorsSaveIt) {
 
 TEST_F(FilesTest, HintsWinOverMetadata) {
   const std::string path = recording(meta_with("cf32_le", R"([{"core:frequency": 1e9}])"));
-  const IqReader reader(path, {"ci8", 7680_kHz, 0_Hz});
+  IqReader reader(path, {"ci8", 7680_kHz, 0_Hz});
   EXPECT_EQ(reader.sample_rate(), 7.68e6);
   EXPECT_EQ(reader.centre(), std::nullopt);
-  EXPECT_EQ(reader.length(), 2);
+  EXPECT_EQ(read_all(reader).size(), 2U);
 }
 
 TEST_F(FilesTest, ARawFileNeedsOnlyItsRate) {
@@ -121,16 +114,19 @@ TEST_F(FilesTest, BadMetadataNamesItsCause) {
   EXPECT_THAT(problem(recording(meta_with("ci8")), {.sample_rate = 900_MHz}), HasSubstr("out of range"));
 }
 
-TEST_F(FilesTest, APipeCanBeRewoundOnce) {
+TEST_F(FilesTest, APipeCanBeRewound) {
   const std::string path = directory_ / "pipe.cf32";
   ASSERT_EQ(mkfifo(path.c_str(), 0600), 0);
   const Samples samples = tone(100'000, 0.01);
   const std::jthread writer([&] { directory_.write("pipe.cf32", bytes_of(samples)); });
   IqReader reader(path, {.sample_rate = 1_MHz});
-  EXPECT_EQ(reader.length(), std::nullopt);
+  EXPECT_EQ(reader.progress(), std::nullopt);
   reader.remember();
-  reader.read();
-  reader.rewind();
+  for (int pass = 1; pass <= 2; ++pass) {
+    for (int i = 0; i < pass; ++i) reader.read();
+    reader.rewind();
+  }
+  reader.forget();
   EXPECT_EQ(read_all(reader), samples);
 }
 

@@ -61,6 +61,28 @@ TEST_F(PipelineTest, SendsEverySlotInOrderAndEndsWithZeros) {
   }
 }
 
+TEST_F(PipelineTest, SlotsFromSeveralBuildersLeaveInOrder) {
+  const std::string air = private_air() + ",lockstep=2";
+  TestTransmitter transmitter(air);
+  TestReceiver receiver(air + ",seed=2");
+  std::array<std::int64_t, 3> assigned{};
+  std::array<std::thread::id, 3> threads;
+  std::int64_t joined = 0;
+  TxPipeline pipeline(config_for(200), transmitter.stream,
+                      {3, [&](int builder, std::int64_t slot) { assigned[builder] = slot; },
+                       [&](int builder, std::int64_t slot, std::span<Sample> samples) {
+                         std::this_thread::sleep_for(slot % 7 * 100us);
+                         threads[builder] = std::this_thread::get_id();
+                         write_mark(assigned[builder], samples);
+                       },
+                       [&](int builder, std::span<Sample> /*samples*/) { EXPECT_EQ(assigned[builder], joined++); }});
+  pipeline.launch(shared_runtime());
+  const Samples samples = receiver.read(200 * kSlotLength);
+  shared_runtime().join();
+  for (std::size_t n = 0; n < samples.size(); ++n) ASSERT_EQ(samples[n], mark_of(n / kSlotLength)) << n;
+  EXPECT_EQ(std::set(threads.begin(), threads.end()).size(), 3U);
+}
+
 TEST_F(PipelineTest, ResamplesToTheDevicesRateAndCountsClips) {
   const std::string air = private_air() + ",lockstep=2";
   TestTransmitter transmitter(air, 2500_kHz);

@@ -75,7 +75,7 @@ void Process::signal(int number) const {
 }
 
 std::size_t Process::count(const std::string& text) const {
-  const std::string all = contents_of(directory_ / "out") + contents_of(directory_ / "err");
+  const std::string all = output();
   std::size_t seen = 0;
   for (std::size_t at = all.find(text); at != std::string::npos; at = all.find(text, at + 1)) ++seen;
   return seen;

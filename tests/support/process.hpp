@@ -30,6 +30,8 @@ class Process {
 
   void signal(int number) const;
 
+  /// Both, so far.
+  std::string output() const { return contents_of(directory_ / "out") + contents_of(directory_ / "err"); }
   /// How often both outputs have `text` so far.
   std::size_t count(const std::string& text) const;
 

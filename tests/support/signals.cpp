@@ -67,6 +67,13 @@ Samples tone(std::size_t count, double frequency, float amplitude) {
   return samples;
 }
 
+Samples read_all(IqReader& reader) {
+  Samples all;
+  for (TimedSamples block = reader.read(); !block.samples.empty(); block = reader.read())
+    all.insert(all.end(), block.samples.begin(), block.samples.end());
+  return all;
+}
+
 double mean_power(std::span<const Sample> samples) {
   double energy = 0;
   for (const Sample sample : samples) energy += std::norm(sample);

@@ -6,6 +6,7 @@
 
 #include "phy/roles/gnb.hpp"
 #include "phy/roles/ue.hpp"
+#include "radio/files/iq_reader.hpp"
 
 namespace nrphy {
 
@@ -40,6 +41,8 @@ std::vector<SsbReport> search_all(std::span<const Sample> samples, const CellSea
 
 /// A tone of amplitude `amplitude` and `frequency` turns a sample.
 Samples tone(std::size_t count, double frequency, float amplitude = 1);
+
+Samples read_all(IqReader& reader);
 
 double mean_power(std::span<const Sample> samples);
 

@@ -21,23 +21,28 @@ struct StubRequests {
     }
   }
 
+  /// Its blocks are in `storage`. Throws if the PHY refuses a request.
+  SlotPlan plan(const CellPlan& cell, std::span<std::uint8_t> storage) const {
+    SlotPlan plan;
+    Verdict verdict = plan_slot(dl_tti.dl_tti, cell, plan);
+    if (!verdict) verdict = add_blocks(data.tx_data, payload, plan, storage);
+    if (verdict) throw std::runtime_error(verdict->cause);
+    return plan;
+  }
+
   nrphy_mac_message dl_tti = LocalMac::request(NRPHY_MAC_DL_TTI_REQUEST);
   nrphy_mac_message data = LocalMac::request(NRPHY_MAC_TX_DATA_REQUEST);
   std::vector<std::uint8_t> payload;
 };
 
-/// What a gNB and the stub send in the first `slots`. Throws if the PHY refuses a request.
+/// What a gNB and the stub send in the first `slots`.
 inline Samples transmit_with_stub(const CellPlan& cell, Hertz rate, int slots, const StubOptions& options = {}) {
   Gnb gnb({cell, rate});
   Scheduler scheduler(gnb_parameters(cell), options);
   std::vector<std::uint8_t> storage(max_pdsch_bits(cell.carrier.resource_blocks) / 8);
   Samples samples(static_cast<std::size_t>(slots) * gnb.slot_length());
   for (int slot = 0; slot < slots; ++slot) {
-    const StubRequests requests(scheduler, slot_indication(cell, slot));
-    SlotPlan plan;
-    Verdict verdict = plan_slot(requests.dl_tti.dl_tti, cell, plan);
-    if (!verdict) verdict = add_blocks(requests.data.tx_data, requests.payload, plan, storage);
-    if (verdict) throw std::runtime_error(verdict->cause);
+    const SlotPlan plan = StubRequests(scheduler, slot_indication(cell, slot)).plan(cell, storage);
     gnb.build_slot(plan, std::span(samples).subspan(slot * gnb.slot_length(), gnb.slot_length()));
   }
   return samples;

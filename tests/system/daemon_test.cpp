@@ -1,23 +1,15 @@
 #include <csignal>
 #include <thread>
 
-#include "tests/support/process.hpp"
+#include <fmt/core.h>
+#include "phy/realtime/host.hpp"
+#include "tests/support/daemons.hpp"
 #include "tests/support/signals.hpp"
 
 namespace nrphy {
 namespace {
 
 using namespace std::chrono_literals;
-
-/// Always bounded in time. Paced runs here use a narrow carrier, and assert nothing that a busy host could change.
-Arguments daemon_command(const std::string& role, const std::string& device, const std::string& duration,
-                         Arguments settings = {}) {
-  settings.push_back("radio.device=" + device);
-  return with_settings({"nrphyd", "--config", example_config(role + ".yaml"), "--duration", duration, "--json"},
-                       settings);
-}
-
-const Arguments kNarrow = {"cell.bandwidth=10MHz", "realtime.lead=30ms"};
 
 struct Pair {
   Outcome gnb;
@@ -91,6 +83,23 @@ TEST(Daemon, RealTimeThreadsNeverAllocateLockOrWrite) {
               HasSubstr(clean));
 }
 
+TEST(Daemon, SlotsThatAreSpreadOverThreeThreadsGiveTheSameRecording) {
+  const auto recording = [](const std::string& cores) {
+    const TempDirectory directory;
+    const std::string air = private_air() + ",lockstep=2";
+    Process gnb(daemon_command("gnb", air, "60ms", {"realtime.cores=" + cores, "cell.ssb.period=5ms"}),
+                {"LD_PRELOAD=" NRPHY_REALTIME_GUARD});
+    run({"nrphy", "record", "--radio", air, "--rate", "23.04M", "--center", "3489.42MHz", "--duration", "50ms",
+         "--output", directory / "x"});
+    EXPECT_THAT(gnb.finish().err, HasSubstr("guard: 0 allocations, 0 locks, 0 writes"));
+    return contents_of(directory / "x.sigmf-data");
+  };
+  const std::string core = std::to_string(allowed_cores().back());
+  const std::string alone = recording(core);
+  EXPECT_NE(alone.find_first_not_of('\0'), std::string::npos);
+  EXPECT_TRUE(recording(fmt::format("{0},{0},{0},{1},{0}", core, allowed_cores().front())) == alone);
+}
+
 TEST(Daemon, TheGuardSeesWhatTheControlThreadDoes) {
   const Outcome outcome = Process(daemon_command("gnb", private_air() + ",lockstep=1", "10ms"),
                                   {"LD_PRELOAD=" NRPHY_REALTIME_GUARD, "NRPHY_GUARD_THREADS=nrphyd"})
@@ -124,19 +133,6 @@ TEST(Daemon, TheUeFindsTheCellAgainAfterTheGnbIsKilledAndRestarted) {
   EXPECT_EQ(ue.finish().status, 0);
 }
 
-TEST(Daemon, AStallOfTheHostIsSurvivedAndCounted) {
-  Process gnb(daemon_command("gnb", private_air(), "100s", kNarrow));
-  ASSERT_TRUE(gnb.prints("on the air"));
-  gnb.signal(SIGSTOP);
-  std::this_thread::sleep_for(500ms);
-  gnb.signal(SIGCONT);
-  ASSERT_TRUE(gnb.prints("slots late because"));
-  gnb.signal(SIGTERM);
-  const Json summary = gnb.finish().records("summary").at(0);
-  EXPECT_GT(summary["late_slots"], 800);
-  EXPECT_GT(summary["slots"], summary["late_slots"]);
-}
-
 TEST(Daemon, AUeThatFindsNothingSaysHowFarItGot) {
   const Outcome outcome = run(daemon_command("ue", private_air() + ",lockstep=1,noise=-30", "1.1s", kNarrow));
   EXPECT_EQ(outcome.status, 1);
@@ -154,15 +150,6 @@ TEST(Daemon, ARadioThatFailsOrHangsEndsTheRunWithTheCause) {
   EXPECT_EQ(hung.status, 1);
   EXPECT_THAT(hung.err, HasSubstr("its driver hangs"));
   EXPECT_EQ(run(daemon_command("gnb", air + ",lockstep=1", "10ms")).status, 0) << "what it left behind is no obstacle";
-}
-
-/// With no real-time limits and, for root, without the capabilities that override them.
-Arguments unprivileged(Arguments command) {
-  command.front() = program_path(command.front());
-  if (geteuid() == 0)
-    command.insert(command.begin(), {"/usr/bin/setpriv", "--bounding-set=-sys_nice,-ipc_lock", "--inh-caps=-all"});
-  command.insert(command.begin(), {"/usr/bin/prlimit", "--rtprio=0", "--memlock=65536"});
-  return command;
 }
 
 TEST(Daemon, WithoutPrivilegesItNamesTheLimitsAndRunsOn) {

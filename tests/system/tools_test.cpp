@@ -2,7 +2,7 @@
 #include <thread>
 
 #include "phy/nr/cell/bands.hpp"
-#include "tests/support/process.hpp"
+#include "tests/support/daemons.hpp"
 
 namespace nrphy {
 namespace {
@@ -101,6 +101,38 @@ TEST_F(Tools, ScanPrintsATableAndTheCell) {
                     HasSubstr("SIB1: PLMN 001-01, TAC 1, cell identity 1")));
 }
 
+TEST_F(Tools, ScanReadsSwappedIAndQAtAnyAmplitudeAndSaysSo) {
+  generate({"cell.bandwidth=10MHz", "radio.sample_rate=10M"}, "22ms");
+  const Outcome clean = run({"nrphy", "scan", base_, "--json"});
+  ASSERT_EQ(clean.records("sib1").size(), 2U);
+  for (const float gain : {1e-9F, 3e7F}) {
+    std::string bytes = contents_of(base_ + ".sigmf-data");
+    for (Sample& sample : std::span(reinterpret_cast<Sample*>(bytes.data()), bytes.size() / sizeof(Sample)))
+      sample = gain * Sample(sample.imag(), sample.real());
+    const std::string options = " --format cf32 --rate 10M --center 3489.42MHz --json";
+    const std::string path = directory_.write("swapped", bytes);
+    const std::string scan = "'" + program_path("nrphy") + "' scan ";
+    const Outcome outcome =
+        run({"/bin/sh", "-c", (gain < 1 ? scan + path : "/bin/cat " + path + " | " + scan + "-") + options});
+    EXPECT_THAT(outcome.err, HasSubstr("I and Q are swapped"));
+    EXPECT_EQ(outcome.records("sib1"), clean.records("sib1"));
+    EXPECT_EQ(outcome.records("ssb").at(1)["sample"], clean.records("ssb").at(1)["sample"]);
+  }
+}
+
+TEST_F(Tools, ScanDrawsTheConstellationsOnlyOfWhatItFound) {
+  const auto height_for = [&](const Arguments& input) {
+    run(Arguments{"nrphy", "scan", "--plot", directory_ / "scan.png"} + input);
+    const std::string png = contents_of(directory_ / "scan.png");
+    EXPECT_EQ(png.substr(1, 3), "PNG");
+    return 256 * png.at(22) + static_cast<unsigned char>(png.at(23));
+  };
+  generate({});
+  EXPECT_GT(height_for({base_}),
+            height_for({directory_.write("zeros.ci8", std::string(9000, '\0')), "--rate", "8M"}) + 200);
+  EXPECT_GT(height_for({directory_.write("empty.ci8", ""), "--rate", "8M"}), 0);
+}
+
 TEST_F(Tools, RecordCapturesALiveCellAndKeepsTimeAcrossAnOverflow) {
   const std::string air = private_air() + ",lockstep=2";
   Process gnb(
@@ -180,7 +212,7 @@ TEST_F(Tools, EveryProgramHasAVersionAndAnExampleInItsHelp) {
     EXPECT_THAT(run({program, "--version"}).out, testing::StartsWith(program + " 0."));
     EXPECT_THAT(run({program, "--help"}).out, HasSubstr("Example"));
   }
-  for (const char* command : {"generate", "scan", "record", "sequences", "sim"})
+  for (const char* command : {"generate", "scan", "record", "sequences", "sim", "status", "doctor"})
     EXPECT_THAT(run({"nrphy", command, "--help"}).out, HasSubstr("Example"));
 }
 

@@ -12,6 +12,7 @@ inline void log_driver_messages() {
   SoapySDR::registerLogHandler([](SoapySDRLogLevel level, const char* message) {
     // Streaming indicators such as "U" and "O" come from the radio thread, and are counted there.
     if (level <= SOAPY_SDR_WARNING) log_warning(std::string("driver: ") + message);
+    if (level == SOAPY_SDR_DEBUG) log_debug(std::string("driver: ") + message);
     if (level == SOAPY_SDR_NOTICE || level == SOAPY_SDR_INFO) log_info(std::string("driver: ") + message);
   });
 }

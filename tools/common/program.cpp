@@ -14,9 +14,8 @@ int run_program(const std::function<int()>& body) noexcept {
     if (std::fflush(stdout) != 0) throw std::runtime_error(std::string("standard output: ") + std::strerror(errno));
     return status;
   } catch (const InputError& error) {
-    // Bare, so that an editor can follow "file:line:".
     show_progress("");
-    std::fprintf(stderr, "%s\n", error.what());
+    log_bad_input(error.what());
     return kExitBadInput;
   } catch (const std::exception& error) {
     show_progress("");

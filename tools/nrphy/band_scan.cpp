@@ -5,9 +5,9 @@
 #include "phy/dsp/error.hpp"
 #include "radio/rx_stream.hpp"
 #include "tools/common/log.hpp"
+#include "tools/common/searcher.hpp"
 #include "tools/nrphy/commands.hpp"
 #include "tools/nrphy/scan_output.hpp"
-#include "tools/nrphy/searcher.hpp"
 
 namespace nrphy {
 namespace {

@@ -120,6 +120,7 @@ int decode_broadcast(const BroadcastOptions& options) {
   receiver->finish();
   receiver->rewind();
   recording.rewind();
+  recording.forget();
   decoded = {};
 
   BroadcastOutput output(recording.sample_rate(), options.json);

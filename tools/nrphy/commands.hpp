@@ -40,6 +40,7 @@ struct ScanOptions {
   std::vector<std::string> overrides;
   Methods methods;  ///< from those two
   std::string pcap;
+  std::string plot;
   bool json = false;
 };
 
@@ -56,6 +57,14 @@ struct SequencesOptions {
 };
 
 int report_sequences(const SequencesOptions& options);
+
+struct StatusOptions {
+  std::string runtime_dir;
+  bool watch = false;
+  bool json = false;
+};
+
+int report_status(const StatusOptions& options);
 
 struct RecordOptions {
   RadioConfig radio;

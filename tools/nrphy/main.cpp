@@ -3,6 +3,7 @@
 #include "tools/common/command_line.hpp"
 #include "tools/common/driver_log.hpp"
 #include "tools/common/stub_options.hpp"
+#include "tools/doctor/doctor.hpp"
 #include "tools/nrphy/broadcast_commands.hpp"
 #include "tools/nrphy/commands.hpp"
 #include "tools/sim/broadcast_sim.hpp"
@@ -39,13 +40,14 @@ CLI::Option* add_radio(CLI::App& command, RadioConfig& radio) {
 
 CLI::Option* add_recording(CLI::App& command, std::string& path, IqHints& hints) {
   CLI::Option* const file =
-      command.add_option("file", path, "A SigMF or raw recording; - is standard input")->type_name("FILE");
-  command.add_option("--format", hints.format, "The sample format: cf32, ci16, ci8, cu8, ...")
+      command.add_option("file", path, "A SigMF, raw, WAV or CSV recording; - is standard input")->type_name("FILE");
+  command.add_option("--format", hints.format, "The sample format: cf32, ci16, ci8, cu8, wav, csv, ...")
       ->type_name("NAME")
       ->needs(file);
   add_parsed(command, "--rate", "RATE", hints.sample_rate, parse_rate, "The sample rate");
   add_parsed(command, "--center", "FREQ", hints.centre, parse_frequency, "The recording's centre frequency")
       ->needs(file);
+  command.add_flag("--swap-iq", hints.is_swapped, "The recording has Q before I")->needs(file);
   return file;
 }
 
@@ -80,6 +82,9 @@ CLI::App* add_scan(CLI::App& app, ScanOptions& options) {
              "How long to listen at each tuning (41ms)")
       ->needs(radio);
   add_configuration(*command, options.config, options.overrides);
+  command->add_option("--plot", options.plot, "Draw the spectrogram and the constellations as a PNG")
+      ->type_name("FILE")
+      ->needs(file);
   command->add_option("--pcap", options.pcap, "Write MIB and SIB1 for Wireshark")->type_name("FILE");
   command->add_flag("--json", options.json, "Print JSON Lines");
   return command;
@@ -104,6 +109,28 @@ CLI::App* add_sequences(CLI::App& app, SequencesOptions& options) {
   add_configuration(*command, options.config, options.overrides);
   add_parsed(*command, "--raster", "FREQ", options.raster, parse_rate, "Also check the PSS shifts against this raster");
   add_parsed(*command, "--scs", "SCS", options.scs, parse_scs, "The spacing for that check (30kHz)");
+  command->add_flag("--json", options.json, "Print JSON Lines");
+  return command;
+}
+
+CLI::App* add_status(CLI::App& app, StatusOptions& options) {
+  CLI::App* const command = app.add_subcommand("status", "Show the state and the counters of running daemons");
+  command->footer("Example:\n  nrphy status --runtime-dir /run/nrphy/gnb --watch");
+  command->add_option("--runtime-dir", options.runtime_dir, "One daemon's (all in the usual places)")->type_name("DIR");
+  command->add_flag("--watch", options.watch, "Again each second");
+  command->add_flag("--json", options.json, "Print JSON Lines");
+  return command;
+}
+
+CLI::App* add_doctor(CLI::App& app, DoctorOptions& options) {
+  CLI::App* const command = app.add_subcommand("doctor", "Check whether this host and radio can run a configuration");
+  command->footer("Example:\n  nrphy doctor --config /etc/nrphy/gnb.yaml");
+  CLI::Option* const config = add_configuration(*command, options.config, options.overrides);
+  command->add_option("--radio", options.radio, "SoapySDR device arguments, with driver=")->type_name("ARGS");
+  add_parsed(*command, "--duration", "TIME", options.duration, parse_positive_duration,
+             "How long to measure wake-ups (2s)");
+  command->add_flag("--transmit", options.transmits, "Also send zeros for a second; a radio may leak its carrier")
+      ->needs(config);
   command->add_flag("--json", options.json, "Print JSON Lines");
   return command;
 }
@@ -219,6 +246,10 @@ int tool_main(int argc, char** argv) {
   add_record(app, record_options);
   SequencesOptions sequences_options;
   const CLI::App* const sequences_command = add_sequences(app, sequences_options);
+  StatusOptions status_options;
+  const CLI::App* const status_command = add_status(app, status_options);
+  DoctorOptions doctor_options;
+  const CLI::App* const doctor_command = add_doctor(app, doctor_options);
   SimOptions sim_options;
   BroadcastSimOptions broadcast_sim_options;
   std::function<int()> run_broadcast;
@@ -232,6 +263,8 @@ int tool_main(int argc, char** argv) {
   if (run_broadcast) return run_broadcast();
   if (generate_command->parsed()) return generate(generate_options);
   if (sequences_command->parsed()) return report_sequences(sequences_options);
+  if (status_command->parsed()) return report_status(status_options);
+  if (doctor_command->parsed()) return run_doctor(doctor_options);
   if (sim_options.simulation != nullptr) return simulate(sim_options);
   if (!scan_command->parsed()) return record_radio(record_options);
   scan_options.methods = read_receiver_config(document_of(scan_options.config, scan_options.overrides));

@@ -6,7 +6,7 @@
 
 #include "tools/common/broadcast_output.hpp"
 #include "tools/common/record.hpp"
-#include "tools/nrphyd/runtime_directory.hpp"
+#include "tools/common/runtime_directory.hpp"
 
 namespace nrphy {
 namespace {

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
 
 #include "phy/dsp/error.hpp"
 #include "phy/dsp/simd.hpp"
 #include "phy/dsp/text.hpp"
+#include "phy/roles/gnb_team.hpp"
 #include "phy/roles/link/broadcast_rx_link.hpp"
 #include "phy/roles/link/broadcast_tx_link.hpp"
 #include "phy/roles/link/gnb_link.hpp"
@@ -17,9 +17,9 @@
 #include "tools/common/broadcast_output.hpp"
 #include "tools/common/log.hpp"
 #include "tools/common/program.hpp"
+#include "tools/common/runtime_directory.hpp"
 #include "tools/common/stop_signals.hpp"
 #include "tools/nrphyd/mac_port.hpp"
-#include "tools/nrphyd/runtime_directory.hpp"
 #include "tools/nrphyd/supervisor.hpp"
 #include "tools/nrphyd/ue_output.hpp"
 #include "tools/nrphyd/uplink.hpp"
@@ -55,61 +55,17 @@ class EventQueue {
   Counter lost_;
 };
 
-/// These depend on the host, so `--check` cannot judge them for another.
-void check_cores(const RealtimeConfig& realtime) {
-  const std::vector<int> allowed = allowed_cores();
-  for (const int core : realtime.cores) {
-    if (std::ranges::count(allowed, core) == 0) {
-      throw ConfigError(
-          fmt::format("realtime.cores: this process may not run on core {}. Use {}.", core, one_of(allowed)));
-    }
-  }
-  if (realtime.busy_poll && (std::set(realtime.cores.begin(), realtime.cores.end()).size() < 2 || allowed.size() < 3)) {
-    throw ConfigError(
-        "realtime.busy_poll: it needs two cores of its own in realtime.cores, and a third for everything else.");
-  }
-}
+/// A broadcast receiver reports every frame while it is locked.
+class BroadcastWatch : public BroadcastOutput {
+ public:
+  using BroadcastOutput::BroadcastOutput;
 
-/// The set-up that all roles share, up to the point where the rates are known.
-struct Setup {
-  Setup(const Config& config, const RunOptions& options, Direction direction)
-      : directory(config.runtime_dir, config.role_name()),
-        radio(open_radio(config, direction)),
-        realtime(config.realtime) {
-    pipeline.device_rate = radio.choose_sample_rate(config.usual_rates(), config.occupied());
-    radio.tune(config.centre());
-    log_warnings(radio.warnings());
-    log_info("radio: " + radio.describe());
-
-    phy_rate = config.phy_rate(Hertz(std::llround(pipeline.device_rate)));
-    pipeline.phy_rate = phy_rate.value();
-    pipeline.bandwidth = config.occupied().value();
-    if (const std::string problem = Resampler::problem(pipeline.phy_rate, pipeline.device_rate, pipeline.bandwidth);
-        !problem.empty()) {
-      throw ConfigError(fmt::format("radio.sample_rate: with the rate that the device took, {}.", problem));
-    }
-    if (pipeline.phy_rate != pipeline.device_rate)
-      log_info(fmt::format("resampling; the PHY runs at {} Msps", pipeline.phy_rate / 1e6));
-    pipeline.slot_length = config.slot_length(phy_rate);
-    pipeline.lead = realtime.lead;
-    pipeline.busy_poll = realtime.busy_poll;
-    if (options.duration) pipeline.slot_limit = (*options.duration - Duration(1)) / pipeline.slot_duration() + 1;
-
-    // In lockstep the threads work flat out, and must not do so ahead of everything else on the host.
-    if (!radio.is_paced()) realtime.priority = 0;
-    log_info(fmt::format("planning FFTs; kernels run on {}", simd_targets().front()));
+  void show(const broadcast::FrameReport& report) {
+    BroadcastOutput::show(report);
+    reception = report.is_cut_short ? std::nullopt : std::optional(Reception{{}, report.snr_db, report.cfo_hz});
   }
 
-  static Radio open_radio(const Config& config, Direction direction) {
-    log_info("opening the radio " + in_quotes(config.radio.device));
-    return {config.radio, direction};
-  }
-
-  RuntimeDirectory directory;
-  Radio radio;
-  RealtimeConfig realtime;
-  Hertz phy_rate;
-  PipelineConfig pipeline;
+  std::optional<Reception> reception;
 };
 
 /// Builds a role with measured FFT plans.
@@ -119,25 +75,27 @@ std::unique_ptr<Role> make_role(Arguments&&... arguments) {
   return std::make_unique<Role>(std::forward<Arguments>(arguments)...);
 }
 
-std::unique_ptr<Runtime> start_runtime(const RealtimeConfig& config, std::size_t memory_bytes) {
-  log_info("starting DPDK");
-  return std::make_unique<Runtime>(config, memory_bytes);
+std::unique_ptr<Runtime> start_runtime(Instance& instance, std::size_t memory_bytes) {
+  instance.startup.begin("starting DPDK");
+  auto runtime = std::make_unique<Runtime>(instance.realtime, memory_bytes);
+  instance.startup.begin("starting the radio's streams");
+  return runtime;
 }
 
-int run_role(const GnbRole& role, const Config& config, const RunOptions& options) {
-  Setup setup(config, options, Direction::kTx);
-  const auto gnb = make_role<Gnb>(GnbConfig{role.cell, setup.phy_rate, role.backoff_db});
+int run_role(const GnbRole& role, Instance& instance) {
+  const auto gnb =
+      make_role<GnbTeam>(GnbConfig{role.cell, instance.phy_rate, role.backoff_db}, instance.realtime.builders());
   const auto runtime =
-      start_runtime(setup.realtime, TxPipeline::memory_bytes(setup.pipeline) + GnbUplinkPath::memory_bytes());
-  std::optional<Radio> uplink_radio = open_uplink_radio(config, setup.radio);
+      start_runtime(instance, TxPipeline::memory_bytes(instance.pipeline) + GnbUplinkPath::memory_bytes());
+  std::optional<Radio>& uplink_radio = instance.uplink_radio = open_uplink_radio(instance.config, instance.radio);
   std::optional<RxStream> uplink_stream;
   if (uplink_radio) try_uplink([&] { uplink_stream.emplace(*uplink_radio); });
-  TxStream stream(setup.radio, uplink_stream ? &*uplink_stream : nullptr);
+  TxStream stream(instance.radio, uplink_stream ? &*uplink_stream : nullptr);
   std::unique_ptr<GnbUplinkPath> uplink;
   if (uplink_stream) {
     try_uplink([&] {
       require_clock(stream);
-      auto path = make_role<GnbUplinkPath>(role, setup.pipeline, *uplink_stream, stream);
+      auto path = make_role<GnbUplinkPath>(role, instance.pipeline, *uplink_stream, stream);
       uplink_stream->start();
       uplink = std::move(path);
     });
@@ -146,61 +104,62 @@ int run_role(const GnbRole& role, const Config& config, const RunOptions& option
   GnbLinkConfig link_config{role.cell, role.mac_lead_slots(), role.mutes_without_mac};
   if (uplink) link_config.uplink = uplink->ends();
   GnbLink link(link_config);
-  MacPort port(setup.directory.mac_socket(), GnbLink::layout(link_config), stream.is_paced(),
+  MacPort port(instance.directory.mac_socket(), GnbLink::layout(link_config), stream.is_paced(),
                link_config.lead_slots - 1);
-  TxPipeline pipeline(setup.pipeline, stream, [&](std::int64_t slot, std::span<Sample> samples) {
-    gnb->build_slot(link.plan(slot, port.channel()), samples);
-  });
+  TxPipeline pipeline(
+      instance.pipeline, stream,
+      {instance.realtime.builders(),
+       [&](int builder, std::int64_t slot) { gnb->assign(builder, link.plan(slot, port.channel())); },
+       [&](int builder, std::int64_t /*slot*/, std::span<Sample> samples) { gnb->build(builder, samples); },
+       [&](int builder, std::span<Sample> samples) { gnb->join(builder, samples); }});
 
   const CellPlan& cell = role.cell;
   if (role.mutes_without_mac) log_info("the cell is silent until a MAC starts it");
-  Supervisor supervisor(*runtime, pipeline, link.counts(), stream.is_paced(), uplink ? &uplink->stream() : nullptr);
-  supervisor.start(fmt::format("on the air: PCI {} in {}, {} at {}, SSB at {}; {} {} stream, lead {}", cell.pci.value,
-                               cell.carrier.band.name(), to_string(cell.carrier.bandwidth), to_string(cell.carrier.scs),
-                               to_string(cell.ssb.location.frequency), stream.is_timed() ? "timed" : "continuous",
-                               stream.format_name(), to_string(setup.pipeline.lead)));
-  return supervisor.watch([&] { port.poll(); }, options.json) == Ending::kFailed ? kExitFailed : kExitDone;
+  Supervisor supervisor(instance, *runtime, pipeline, port, link.counts(), uplink ? &uplink->stream() : nullptr);
+  const Ending ending = supervisor.run(fmt::format(
+      "on the air: PCI {} in {}, {} at {}, SSB at {}; {} {} stream, lead {}", cell.pci.value, cell.carrier.band.name(),
+      to_string(cell.carrier.bandwidth), to_string(cell.carrier.scs), to_string(cell.ssb.location.frequency),
+      stream.is_timed() ? "timed" : "continuous", stream.format_name(), to_string(instance.pipeline.lead)));
+  return ending == Ending::kFailed ? kExitFailed : kExitDone;
 }
 
-int run_role(const UeRole& role, const Config& config, const RunOptions& options) {
-  Setup setup(config, options, Direction::kRx);
+int run_role(const UeRole& role, Instance& instance) {
   const auto runtime =
-      start_runtime(setup.realtime, RxPipeline::memory_bytes(setup.pipeline) + UeUplinkPath::memory_bytes() +
-                                        EventQueue<UeEvent>::bytes(kEventCapacity));
-  RxStream stream(setup.radio);
-  std::optional<Radio> uplink_radio = open_uplink_radio(config, setup.radio);
+      start_runtime(instance, RxPipeline::memory_bytes(instance.pipeline) + UeUplinkPath::memory_bytes() +
+                                  EventQueue<UeEvent>::bytes(kEventCapacity));
+  RxStream stream(instance.radio);
+  std::optional<Radio>& uplink_radio = instance.uplink_radio = open_uplink_radio(instance.config, instance.radio);
   std::optional<TxStream> uplink_stream;
   std::unique_ptr<UeUplinkPath> uplink;
   if (uplink_radio) {
     try_uplink([&] {
       require_clock(uplink_stream.emplace(*uplink_radio, &stream));
-      uplink = make_role<UeUplinkPath>(role, setup.pipeline, *uplink_stream, stream);
+      uplink = make_role<UeUplinkPath>(role, instance.pipeline, *uplink_stream, stream);
     });
   }
   if (!uplink) uplink_stream.reset();
 
   EventQueue<UeEvent> events(kEventCapacity);
   const auto link = make_role<UeLink>(
-      role.at_rate(setup.pipeline.phy_rate), role.plan.carrier, [&](const UeEvent& event) { events.push(event); },
+      role.at_rate(instance.pipeline.phy_rate), role.plan.carrier, [&](const UeEvent& event) { events.push(event); },
       uplink ? &uplink->link_config() : nullptr);
-  MacPort port(setup.directory.mac_socket(), UeLink::layout(role.plan.carrier), stream.is_paced(),
+  MacPort port(instance.directory.mac_socket(), UeLink::layout(role.plan.carrier), stream.is_paced(),
                uplink ? uplink->link_config().mac_lead_slots - 1 : MacLayout::kDefaultEntries / 2);
-  RxPipeline pipeline(setup.pipeline, stream, [&](TimedSamples samples) {
+  RxPipeline pipeline(instance.pipeline, stream, [&](TimedSamples samples) {
     link->receive(samples, port.channel());
     if (uplink) uplink->note_progress(samples.end());
   });
 
-  UeOutput output(role.plan.carrier.centre, setup.pipeline.phy_rate, options.json);
-  Supervisor supervisor(*runtime, pipeline, link->counts(), stream.is_paced(), uplink ? &uplink->stream() : nullptr);
+  UeOutput output(role.plan.carrier.centre, instance.pipeline.phy_rate, instance.options.json);
+  Supervisor supervisor(instance, *runtime, pipeline, port, link->counts(), uplink ? &uplink->stream() : nullptr);
   stream.start();
-  supervisor.start(fmt::format("searching {} SSB frequencies in {}; {} stream", role.plan.locations.size(),
-                               role.plan.carrier.band.name(), stream.format_name()));
-  const Ending ending = supervisor.watch(
-      [&] {
-        port.poll();
-        events.show_on(output);
-      },
-      options.json);
+  const Ending ending =
+      supervisor.run(fmt::format("searching {} SSB frequencies in {}; {} stream", role.plan.locations.size(),
+                                 role.plan.carrier.band.name(), stream.format_name()),
+                     [&] {
+                       events.show_on(output);
+                       return output.reception();
+                     });
   events.warn_of_losses();
   if (ending != Ending::kTimeIsUp || output.found_a_cell()) return ending == Ending::kFailed ? kExitFailed : kExitDone;
   const SearchProgress& progress = link->ue().progress();
@@ -208,48 +167,44 @@ int run_role(const UeRole& role, const Config& config, const RunOptions& options
   return kExitFailed;
 }
 
-int run_role(const BroadcastTxRole& role, const Config& config, const RunOptions& options) {
-  Setup setup(config, options, Direction::kTx);
-  const auto link = make_role<BroadcastTxLink>(role.at_rate(setup.phy_rate), role.gateway, role.channel.frequency);
-  const auto runtime = start_runtime(setup.realtime, TxPipeline::memory_bytes(setup.pipeline));
-  TxStream stream(setup.radio);
-  MacPort port(setup.directory.mac_socket(), BroadcastTxLink::layout(), stream.is_paced(), 0);
-  TxPipeline pipeline(setup.pipeline, stream, [&](std::int64_t slot, std::span<Sample> samples) {
+int run_role(const BroadcastTxRole& role, Instance& instance) {
+  const auto link = make_role<BroadcastTxLink>(role.at_rate(instance.phy_rate), role.gateway, role.channel.frequency);
+  const auto runtime = start_runtime(instance, TxPipeline::memory_bytes(instance.pipeline));
+  TxStream stream(instance.radio);
+  MacPort port(instance.directory.mac_socket(), BroadcastTxLink::layout(), stream.is_paced(), 0);
+  TxPipeline pipeline(instance.pipeline, stream, [&](std::int64_t slot, std::span<Sample> samples) {
     link->build(slot * std::ssize(samples), samples, port.channel());
   });
 
   const broadcast::FrameLayout& layout = role.gateway.first_layout();
-  Supervisor supervisor(*runtime, pipeline, link->counts(), stream.is_paced());
-  supervisor.start(
+  Supervisor supervisor(instance, *runtime, pipeline, port, link->counts());
+  const Ending ending = supervisor.run(
       fmt::format("on the air: non-standard broadcast frames at {}, {} partitions, {} services; {} {} stream, lead {}",
                   to_string(role.channel.frequency), layout.partitions.size(), layout.services.size(),
-                  stream.is_timed() ? "timed" : "continuous", stream.format_name(), to_string(setup.pipeline.lead)));
-  return supervisor.watch([&] { port.poll(); }, options.json) == Ending::kFailed ? kExitFailed : kExitDone;
+                  stream.is_timed() ? "timed" : "continuous", stream.format_name(), to_string(instance.pipeline.lead)));
+  return ending == Ending::kFailed ? kExitFailed : kExitDone;
 }
 
-int run_role(const BroadcastRxRole& role, const Config& config, const RunOptions& options) {
+int run_role(const BroadcastRxRole& role, Instance& instance) {
   constexpr std::size_t kFrameCapacity = 255;
-  Setup setup(config, options, Direction::kRx);
-  const auto runtime = start_runtime(setup.realtime, RxPipeline::memory_bytes(setup.pipeline) +
-                                                         EventQueue<broadcast::FrameReport>::bytes(kFrameCapacity));
+  const auto runtime = start_runtime(instance, RxPipeline::memory_bytes(instance.pipeline) +
+                                                   EventQueue<broadcast::FrameReport>::bytes(kFrameCapacity));
   EventQueue<broadcast::FrameReport> frames(kFrameCapacity);
-  const auto link = make_role<BroadcastRxLink>(role.at_rate(setup.pipeline.phy_rate),
+  const auto link = make_role<BroadcastRxLink>(role.at_rate(instance.pipeline.phy_rate),
                                                [&](const broadcast::FrameReport& report) { frames.push(report); });
-  RxStream stream(setup.radio);
-  MacPort port(setup.directory.mac_socket(), BroadcastRxLink::layout(), stream.is_paced(), 16);
-  RxPipeline pipeline(setup.pipeline, stream, [&](TimedSamples samples) { link->receive(samples, port.channel()); });
+  RxStream stream(instance.radio);
+  MacPort port(instance.directory.mac_socket(), BroadcastRxLink::layout(), stream.is_paced(), 16);
+  RxPipeline pipeline(instance.pipeline, stream, [&](TimedSamples samples) { link->receive(samples, port.channel()); });
 
-  BroadcastOutput output(setup.pipeline.phy_rate, options.json);
-  Supervisor supervisor(*runtime, pipeline, link->counts(), stream.is_paced());
+  BroadcastWatch output(instance.pipeline.phy_rate, instance.options.json);
+  Supervisor supervisor(instance, *runtime, pipeline, port, link->counts());
   stream.start();
-  supervisor.start(fmt::format("searching for non-standard broadcast frames at {}; {} stream",
-                               to_string(role.channel.frequency), stream.format_name()));
-  const Ending ending = supervisor.watch(
-      [&] {
-        port.poll();
-        frames.show_on(output);
-      },
-      options.json);
+  const Ending ending = supervisor.run(fmt::format("searching for non-standard broadcast frames at {}; {} stream",
+                                                   to_string(role.channel.frequency), stream.format_name()),
+                                       [&] {
+                                         frames.show_on(output);
+                                         return output.reception;
+                                       });
   frames.warn_of_losses();
   if (ending != Ending::kTimeIsUp || output.frames() > 0) return ending == Ending::kFailed ? kExitFailed : kExitDone;
   log_error("no broadcast frame was found");
@@ -259,10 +214,19 @@ int run_role(const BroadcastRxRole& role, const Config& config, const RunOptions
 }  // namespace
 
 int run_daemon(const Config& config, const RunOptions& options) {
-  check_cores(config.realtime);
+  config.realtime.check_cores();
   defer_stop_signals();
+  defer_reload_signal();
   const std::jthread last_resort = exit_on_unanswered_stop_signal();
-  return std::visit([&](const auto& role) { return run_role(role, config, options); }, config.role);
+  const RuntimeDirectory directory(config.runtime_dir, config.role_name());
+  std::optional<BackOff> back_off;
+  if (options.backs_off) back_off.emplace(directory.path() / "back-off");
+  if (back_off && back_off->was_stopped()) return kExitDone;
+
+  Instance instance(config, options, directory, config.transmits() ? Direction::kTx : Direction::kRx);
+  const int status = std::visit([&](const auto& role) { return run_role(role, instance); }, config.role);
+  if (back_off && status == kExitDone) back_off->forgive();
+  return status;
 }
 
 }  // namespace nrphy

@@ -1,13 +1,15 @@
 #pragma once
 
-#include <optional>
-
 #include "config/config.hpp"
 
 namespace nrphy {
 
 struct RunOptions {
+  std::string config;
+  std::vector<std::string> overrides;
+  Document document;  ///< as those two were at the start
   std::optional<Duration> duration;
+  bool backs_off = false;
   bool json = false;
 };
 

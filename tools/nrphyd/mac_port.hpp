@@ -13,6 +13,7 @@ class MacPort {
 
   /// For the control thread. It logs what happens, but not without limit.
   void poll();
+  bool has_mac() const noexcept { return server_.has_mac(); }
 
   /// For the PHY thread, once a slot; see MacServer.
   MacChannel* channel() noexcept;

@@ -8,7 +8,6 @@
 #include "radio/stream.hpp"
 #include "tools/common/log.hpp"
 #include "tools/common/program.hpp"
-#include "tools/common/record.hpp"
 #include "tools/common/stop_signals.hpp"
 
 namespace nrphy {
@@ -17,25 +16,35 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr Duration kPoll = 10ms;
-/// Counted in polls, so that a process that was stopped as a whole does not take itself for hung.
+constexpr Duration kFeedingInterval = 100ms;
+/// Longer than any thread sleeps with nothing to do.
+constexpr Duration kStallTime = 250ms;
 constexpr Duration kHangTime = 3s;
 constexpr Duration kSettlingTime = 500ms;
 constexpr Duration kShortestRateMeasurement = 2s;
 constexpr double kRateTolerance = 0.02;
 
-double microseconds(Duration duration) { return 1e6 * seconds_of(duration); }
-
 }  // namespace
 
-Supervisor::Supervisor(Runtime& runtime, Pipeline& pipeline, const LinkCounts& link, bool is_paced,
+Supervisor::Supervisor(Instance& instance, Runtime& runtime, Pipeline& pipeline, MacPort& port, const LinkCounts& link,
                        ReverseStream* uplink)
-    : runtime_(runtime), pipeline_(pipeline), uplink_(uplink), link_(link), is_paced_(is_paced) {
-  if (is_paced) runtime.lock_memory();
+    : instance_(instance),
+      runtime_(runtime),
+      pipeline_(pipeline),
+      port_(port),
+      uplink_(uplink),
+      vitals_{&runtime, &pipeline, &link, uplink, instance.config.role_name(), instance.radio.describe()},
+      status_socket_(instance.directory.control_socket()) {
+  if (instance.radio.is_paced()) runtime.lock_memory();
   log_warnings(runtime.warnings());
+  std::vector<int> cores = {runtime.core(Runtime::kPhy)};
+  for (int builder = 1; builder < pipeline.builders(); ++builder)
+    cores.push_back(runtime.core(Runtime::builder(builder)));
   log_info(fmt::format("PHY thread on core {}, radio thread on core {}; {} scheduling, {} pages",
-                       runtime.core(Runtime::kPhy), runtime.core(Runtime::kRadio),
+                       fmt::join(cores, " and "), runtime.core(Runtime::kRadio),
                        runtime.is_realtime() ? "SCHED_FIFO" : "ordinary",
                        runtime.has_huge_pages() ? "huge" : "ordinary"));
+  if (!instance.config.metrics_address.empty()) metrics_.emplace(instance.config.metrics_address, vitals_);
 }
 
 Supervisor::~Supervisor() {
@@ -45,129 +54,166 @@ Supervisor::~Supervisor() {
   runtime_.join();
 }
 
-void Supervisor::start(std::string announcement) {
-  announcement_ = std::move(announcement);
-  started_ = MonotonicClock::now();
-  pipeline_.launch(runtime_);
-  launched_ = true;
-  if (uplink_ != nullptr) uplink_->launch(runtime_);
-}
-
 bool Supervisor::has_finished() {
   if (!pipeline_.has_finished()) return false;
   if (uplink_ != nullptr) uplink_->request_stop();
   return uplink_ == nullptr || uplink_->has_finished();
 }
 
-Ending Supervisor::watch(const std::function<void()>& poll, bool json) {
-  bool signalled = false;
+Ending Supervisor::run(std::string announcement, const Poll& poll) {
+  instance_.startup.finish();
+  announcement_ = std::move(announcement);
+  started_ = MonotonicClock::now();
+  pipeline_.launch(runtime_);
+  launched_ = true;
+  if (uplink_ != nullptr) uplink_->launch(runtime_);
+
   for (Instant next_report = started_ + 1s; !has_finished();) {
-    if (wait_for_stop_signal(kPoll) && !std::exchange(signalled, true)) {
-      log_info("stopping");
-      pipeline_.request_stop();
+    take_signals();
+    take_pulses();
+    update_vitals(poll);
+    if (!announcement_.empty() && vitals_.state != Vitals::State::kStarting) {
+      log_info(std::exchange(announcement_, {}));
+      notify_systemd("STATUS=" + vitals_.headline());
+      notify_systemd("READY=1");
     }
-    // In lockstep it is no fault to wait for a peer.
-    if (!is_paced_ && !signalled) polls_without_progress_ = 0;
-    if (!note_progress()) {
-      log_error(fmt::format("the radio has passed no samples for {}: its driver hangs, or the device is gone",
-                            to_string(kHangTime)));
-      print_summary(json);
-      std::_Exit(kExitFailed);  // The thread that hangs cannot be joined.
-    }
-    poll();
-    if (MonotonicClock::now() >= next_report) {
-      report_troubles();
-      next_report = MonotonicClock::now() + 1s;
-    }
+    answer_status();
+    if (MonotonicClock::now() < next_report) continue;
+    report_second();
+    next_report = MonotonicClock::now() + 1s;
   }
-  poll();
-  report_troubles();
-  if (pipeline_.stream_error() != 0) log_error(describe_stream_error(pipeline_.stream_error()));
-  print_summary(json);
+  update_vitals(poll);
+  report_second();
+  if (pipeline_.stream_error() != 0) {
+    log_error(describe_stream_error(pipeline_.stream_error()));
+    notify_systemd("STATUS=" + describe_stream_error(pipeline_.stream_error()));
+  }
+  print_summary();
   if (pipeline_.stream_error() != 0) return Ending::kFailed;
-  return signalled ? Ending::kSignalled : Ending::kTimeIsUp;
+  return signalled_ ? Ending::kSignalled : Ending::kTimeIsUp;
 }
 
-bool Supervisor::note_progress() {
-  const Progress now{MonotonicClock::now(), pipeline_.statistics().slots.value()};
-  if (now.slots == slots_seen_) return ++polls_without_progress_ < kHangTime / kPoll;
-  polls_without_progress_ = 0;
-  // The last slots are counted only after the stream has drained, which is no measure of its rate.
-  if (settled_ && !pipeline_.has_finished() && now.slots < pipeline_.config().slot_limit) measured_ = now;
+void Supervisor::take_signals() {
+  if (wait_for_stop_signal(kPoll) && !std::exchange(signalled_, true)) {
+    log_info("stopping");
+    notify_systemd("STOPPING=1");
+    pipeline_.request_stop();
+  }
+  if (!announcement_.empty() || signalled_ || !take_reload_signal()) return;
+  notify_systemd("RELOADING=1");
+  instance_.reload();
+  vitals_.radio = instance_.radio.describe();
+  notify_systemd("READY=1");
+}
+
+void Supervisor::take_pulses() {
+  const PipelineStatistics& statistics = pipeline_.statistics();
+  radio_pulse_.take(statistics.slots.value());
+  phy_pulse_.take(statistics.phy_slots.value());
+  uplink_pulse_.take(uplink_ != nullptr && !uplink_->has_finished() ? uplink_->turns() : uplink_pulse_.count + 1);
+  if (radio_pulse_.quiet_polls == 0) measure_rate();
+
+  const int quiet_polls = std::max({radio_pulse_.quiet_polls, phy_pulse_.quiet_polls, uplink_pulse_.quiet_polls});
+  is_stalled_ = quiet_polls > kStallTime / kPoll;
+  const bool has_advanced = radio_pulse_.quiet_polls == 0 && !is_stalled_;
+  if (has_advanced && announcement_.empty() && MonotonicClock::now() - last_fed_ > kFeedingInterval) {
+    notify_systemd("WATCHDOG=1");
+    last_fed_ = MonotonicClock::now();
+  }
+
+  // In lockstep it is no fault to wait for a peer.
+  if (!instance_.radio.is_paced() && !signalled_) {
+    for (Pulse* pulse : {&radio_pulse_, &phy_pulse_, &uplink_pulse_})
+      pulse->quiet_polls = std::min<int>(pulse->quiet_polls, 2 * kStallTime / kPoll);
+  } else if (quiet_polls > kHangTime / kPoll) {
+    if (radio_pulse_.quiet_polls > kStallTime / kPoll)
+      abandon("the radio has passed no samples for 3s: its driver hangs, or the device is gone");
+    abandon(phy_pulse_.quiet_polls == quiet_polls
+                ? "the PHY thread has finished no slot for 3s: it hangs, or is kept from its core"
+                : "the uplink thread has not moved for 3s: its driver hangs, or it is kept from its core");
+  }
+}
+
+/// A thread that hangs cannot be joined.
+void Supervisor::abandon(std::string_view cause) const {
+  log_error(cause);
+  notify_systemd(fmt::format("STATUS={}", cause));
+  print_summary();
+  std::_Exit(kExitFailed);
+}
+
+void Supervisor::measure_rate() {
+  const Progress now{MonotonicClock::now(), radio_pulse_.count};
   if (!settled_ && now.time - started_ > kSettlingTime) settled_ = now;
-  slots_seen_ = now.slots;
-  if (!announcement_.empty() && now.slots > pipeline_.statistics().late_slots())
-    log_info(std::exchange(announcement_, {}));
-  return true;
+  // The last slots are counted only after the stream has drained, which is no measure of its rate.
+  if (!instance_.radio.is_paced() || !settled_ || now.time - settled_->time < kShortestRateMeasurement ||
+      pipeline_.has_finished() || now.slots >= pipeline_.config().slot_limit)
+    return;
+  vitals_.measured_rate = static_cast<double>(now.slots - settled_->slots) * pipeline_.config().device_slot_length() /
+                          seconds_of(now.time - settled_->time);
 }
 
-std::optional<double> Supervisor::measured_rate() const {
-  if (!is_paced_ || !settled_ || measured_.time - settled_->time < kShortestRateMeasurement) return std::nullopt;
-  return static_cast<double>(measured_.slots - settled_->slots) * pipeline_.config().device_slot_length() /
-         seconds_of(measured_.time - settled_->time);
+void Supervisor::update_vitals(const Poll& poll) {
+  using enum Vitals::State;
+  port_.poll();
+  vitals_.has_mac = port_.has_mac();
+  vitals_.uptime = MonotonicClock::now() - started_;
+  if (poll) vitals_.reception = poll();
+
+  const bool has_flowed = phy_pulse_.count > 0 && radio_pulse_.count > pipeline_.statistics().late_slots();
+  if (has_flowed || announcement_.empty()) {
+    const Vitals::State flowing = !poll ? kTransmitting : (vitals_.reception ? kReceiving : kSearching);
+    vitals_.state = signalled_ ? kStopping : (is_stalled_ ? kStalled : flowing);
+  }
+  if (metrics_) metrics_->update(vitals_);
 }
 
-void Supervisor::report_troubles() {
+/// One message: a record, and after its line the same for a reader. Nothing is read from the caller.
+void Supervisor::answer_status() {
+  for (int i = 0; i < UnixListener::kBacklog; ++i) {
+    const Descriptor caller = status_socket_.accept();
+    if (!caller.is_open()) return;
+    const std::string answer =
+        vitals_.record("status").add("runtime_dir", instance_.directory.path().string()).json() + "\n" + vitals_.page();
+    send(caller.get(), answer.data(), answer.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
+  }
+}
+
+void Supervisor::report_second() {
   const PipelineStatistics& statistics = pipeline_.statistics();
   std::vector<std::string> parts;
-  const auto mention = [&](std::int64_t value, std::int64_t& reported, std::string_view what) {
-    if (value > reported) parts.push_back(fmt::format("{} {}", value - std::exchange(reported, value), what));
+  const auto mention = [&](std::int64_t value, std::string_view what) {
+    if (const std::int64_t more = value - std::exchange(reported_[what], value); more > 0)
+      parts.push_back(fmt::format("{} {}", more, what));
   };
-  constexpr std::array<std::string_view, kLateCauseNames.size()> kLate = {
-      "slots late because the PHY was too slow", "slots late because the radio was too slow",
-      "slots late because the host stalled (raise realtime.lead)"};
-  for (std::size_t cause = 0; cause < kLate.size(); ++cause)
-    mention(statistics.late_by_cause[cause].value(), reported_.late[cause], kLate[cause]);
-  mention(statistics.underflows.value(), reported_.underflows, "underflows");
-  mention(statistics.overflows.value(), reported_.overflows, "overflows");
-  mention(statistics.wild_timestamps.value(), reported_.wild_timestamps, "wild timestamps ignored");
-  mention(statistics.clipped.value(), reported_.clipped,
-          "values clipped (raise radio.backoff, or lower radio.rx_gain)");
-
-  mention(link_.late, reported_.late_requests, "requests of the MAC late (raise mac.lead)");
-  mention(link_.invalid, reported_.bad_requests, "requests of the MAC refused");
-
-  if (uplink_ != nullptr) {
-    mention(uplink_->losses(), reported_.uplink_losses, "losses in the uplink");
-    if (const int error = uplink_->stream_error(); std::exchange(reported_.uplink_error, error) != error)
-      parts.push_back("the uplink has ended: " + describe_stream_error(error));
-  }
-
+  mention(statistics.late_by_cause[0].value(), "slots late because the PHY was too slow");
+  mention(statistics.late_by_cause[1].value(), "slots late because the radio was too slow");
+  mention(statistics.late_by_cause[2].value(), "slots late because the host stalled (raise realtime.lead)");
+  mention(statistics.underflows.value(), "underflows");
+  mention(statistics.overflows.value(), "overflows");
   const double expected = pipeline_.config().device_rate;
-  if (const double rate = measured_rate().value_or(expected); std::abs(rate / expected - 1) > kRateTolerance) {
+  if (const double rate = vitals_.measured_rate.value_or(expected); std::abs(rate / expected - 1) > kRateTolerance) {
     parts.push_back(fmt::format("samples flow at {:.3f} Msps and not {:.3f} (is the link to the radio too slow?)",
                                 rate / 1e6, expected / 1e6));
   }
-  if (!parts.empty()) log_warning(fmt::format("{}", fmt::join(parts, ", ")));
+  vitals_.was_late = !parts.empty();
+
+  mention(statistics.wild_timestamps.value(), "wild timestamps ignored");
+  mention(statistics.clipped.value(), "values clipped (raise radio.backoff, or lower radio.rx_gain)");
+  mention(vitals_.link->late, "requests of the MAC late (raise mac.lead)");
+  mention(vitals_.link->invalid, "requests of the MAC refused");
+  mention(vitals_.uplink_losses(), "losses in the uplink");
+  if (const int error = uplink_ != nullptr ? uplink_->stream_error() : 0;
+      std::exchange(reported_uplink_error_, error) != error)
+    parts.push_back("the uplink has ended: " + describe_stream_error(error));
+
+  vitals_.trouble = fmt::format("{}", fmt::join(parts, ", "));
+  parts.empty() ? log_debug(vitals_.summary()) : log_warning(vitals_.trouble);
+  notify_systemd("STATUS=" + vitals_.headline());
 }
 
-void Supervisor::print_summary(bool json) const {
-  const PipelineStatistics& statistics = pipeline_.statistics();
-  const double median = microseconds(statistics.phy_time.quantile(0.5));
-  const double worst = microseconds(statistics.phy_time.quantile(0.999));
-  if (!json) {
-    return print_line(
-        fmt::format("{} slots, {} late, {} underflows, {} overflows, {} values clipped; PHY work per slot {:.1f} us "
-                    "(median), {:.1f} us (99.9%); {} MAC requests, {} late, {} refused; {}real-time",
-                    statistics.slots.value(), statistics.late_slots(), statistics.underflows.value(),
-                    statistics.overflows.value(), statistics.clipped.value(), median, worst, link_.requests.load(),
-                    link_.late.load(), link_.invalid.load(), runtime_.is_realtime() ? "" : "not "));
-  }
-  Record record("summary");
-  record.add("slots", statistics.slots.value()).add("late_slots", statistics.late_slots());
-  record.add("underflows", statistics.underflows.value()).add("overflows", statistics.overflows.value());
-  record.add("build_us_p50", median, 1).add("build_us_p999", worst, 1).add("realtime", runtime_.is_realtime());
-  for (std::size_t cause = 0; cause < kLateCauseNames.size(); ++cause) {
-    record.add(std::string("late_") + kLateCauseNames[cause], statistics.late_by_cause[cause].value());
-  }
-  record.add("clipped", statistics.clipped.value()).add("wild_timestamps", statistics.wild_timestamps.value());
-  record.add("mac_requests", link_.requests.load())
-      .add("late_mac", link_.late.load())
-      .add("mac_refused", link_.invalid.load());
-  record.add("uplink", uplink_ != nullptr).add("uplink_losses", uplink_ != nullptr ? uplink_->losses() : 0);
-  record.add("sample_rate", pipeline_.config().device_rate);
-  if (const std::optional<double> rate = measured_rate()) record.add("measured_sample_rate", *rate);
-  print_line(record.json());
+void Supervisor::print_summary() const {
+  print_line(instance_.options.json ? vitals_.record("summary").json() : vitals_.summary());
 }
 
 }  // namespace nrphy

@@ -43,7 +43,12 @@ void UeOutput::show_event(const Sib1Report& sib1) {
 
 void UeOutput::show_event(const Sib1Progress& progress) { cells_[progress.origin.pci.value].stage = progress.stage; }
 
+void UeOutput::note_reception(const SsbReport& ssb) {
+  reception_ = {ssb.pci.value, ssb.snr_db, ssb.offset_hz - (ssb.nominal.value_or(centre_) - centre_).value()};
+}
+
 void UeOutput::show_event(const SsbReport& ssb) {
+  if (reception_ && reception_->pci == ssb.pci.value) note_reception(ssb);
   explain_missing_sib1(ssb);
   if (json_) return print_line(ssb_record(ssb, centre_).json());
   if (!found_a_cell_ || ssb.position < cells_[ssb.pci.value].next_row) return;
@@ -53,13 +58,15 @@ void UeOutput::show_event(const SsbReport& ssb) {
 
 void UeOutput::show_event(const CellFound& found) {
   found_a_cell_ = true;
+  note_reception(found.ssb);
   cells_[found.ssb.pci.value].sib1_due = found.ssb.position + sample_rate_;
   log_info(fmt::format("following PCI {}", found.ssb.pci.value));
   print_line(json_ ? cell_record("found", found.ssb).json()
                    : describe_cell(found.ssb, centre_) + "\n" + ssb_table_header());
 }
 
-void UeOutput::show_event(const CellLost& lost) const {
+void UeOutput::show_event(const CellLost& lost) {
+  reception_.reset();
   log_warning(fmt::format("lost PCI {}; searching again", lost.last_ssb.pci.value));
   if (json_) print_line(cell_record("lost", lost.last_ssb).json());
 }

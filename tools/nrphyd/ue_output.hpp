@@ -1,6 +1,7 @@
 #pragma once
 
 #include "phy/roles/ue.hpp"
+#include "tools/nrphyd/vitals.hpp"
 
 namespace nrphy {
 
@@ -13,10 +14,13 @@ class UeOutput {
 
   bool found_a_cell() const noexcept { return found_a_cell_; }
 
+  const std::optional<Reception>& reception() const noexcept { return reception_; }
+
  private:
   void show_event(const SsbReport& ssb);
   void show_event(const CellFound& found);
-  void show_event(const CellLost& lost) const;
+  void show_event(const CellLost& lost);
+  void note_reception(const SsbReport& ssb);
   void show_event(const StillSearching& searching) const;
   void show_event(const DciReport& dci) const;
   void show_event(const Sib1Report& sib1);
@@ -27,6 +31,7 @@ class UeOutput {
   double sample_rate_;
   bool json_;
   bool found_a_cell_ = false;
+  std::optional<Reception> reception_;
 
   struct Cell {
     double next_row = 0;  ///< the position from which it is due

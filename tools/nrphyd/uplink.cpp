@@ -32,7 +32,7 @@ std::optional<Radio> open_uplink_radio(const Config& config, const Radio& forwar
   std::optional<Radio> opened;
   if (!config.uplink.is_enabled || !carrier) return opened;
   try_uplink([&] {
-    if (config.realtime.busy_poll && config.realtime.cores.size() < Runtime::kThreads)
+    if (config.realtime.busy_poll && config.realtime.cores.size() < RealtimeConfig::kUsualThreads)
       throw ConfigError("with realtime.busy_poll it needs a third core in realtime.cores");
     Radio radio = forward.reverse(config.uplink.antenna);
     radio.tune(carrier->centre);
@@ -65,14 +65,14 @@ GnbLinkConfig::Uplink GnbUplinkPath::ends() noexcept {
 std::size_t UeUplinkPath::memory_bytes() noexcept { return 2 * kWaitingBursts * sizeof(UplinkBurst); }
 
 UeUplinkPath::UeUplinkPath(const UeRole& role, const PipelineConfig& config, TxStream& stream, const RxStream& forward)
-    : bursts_(kWaitingBursts),
-      transmitter_(role.plan.carrier.uplink().value(), Hertz(std::llround(config.phy_rate)), role.plan.methods.uci,
-                   role.backoff_db),
-      stream_(config, stream, forward,
+    : stream_(config, stream, forward,
               [this] {
                 const std::optional<UplinkBurst> burst = bursts_.pop();
                 return burst ? std::optional(transmitter_.build(*burst)) : std::nullopt;
               }),
+      bursts_(kWaitingBursts),
+      transmitter_(role.plan.carrier.uplink().value(), Hertz(std::llround(config.phy_rate)), role.plan.methods.uci,
+                   role.backoff_db),
       link_config_{role.plan.carrier.uplink().value(), ReverseTx::lead_for(config, stream.is_paced()),
                    slots_in(role.mac_lead, role.plan.carrier.scs), seconds_of(role.timing_advance),
                    [this](const UplinkBurst& burst) {

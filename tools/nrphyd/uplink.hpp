@@ -54,9 +54,9 @@ class UeUplinkPath {
   void note_progress(SampleTime time) noexcept;
 
  private:
+  ReverseTx stream_;
   Ring<UplinkBurst> bursts_;
   UeUplink transmitter_;
-  ReverseTx stream_;
   UeUplinkConfig link_config_;
   SampleTime lead_;
   bool has_new_burst_ = false;

@@ -39,6 +39,7 @@ void SlotReceiver::search(const Coreset& coreset, int first_symbol, const BlindS
 
 PdschResult SlotReceiver::receive(const Pdsch& pdsch, SoftBuffer& soft) noexcept {
   if (pdsch.is_polar) return polar_pdsch_->receive(pdsch, grid(pdsch.symbols), alignment_.slot);
+  last_pdsch_ = pdsch;
   // At 30 kHz the longer prefix comes only between slots.
   const bool phase_jumps = !alignment_.frequency_is_exact && alignment_.slot.scs == Scs::k15kHz;
   return pdsch_.receive(pdsch, grid(pdsch.symbols), alignment_.slot, soft, phase_jumps);

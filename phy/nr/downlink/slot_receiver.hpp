@@ -26,6 +26,9 @@ class SlotReceiver {
   /// See PdschReceiver.
   PdschResult receive(const Pdsch& pdsch, SoftBuffer& soft) noexcept;
 
+  /// Of the last standard PDSCH, until the next start(). It allocates.
+  Samples constellation() const { return pdsch_.constellation(last_pdsch_, grid_); }
+
   /// With at least these symbols in it.
   const ResourceGrid& grid(Extent symbols) noexcept;
 
@@ -39,6 +42,7 @@ class SlotReceiver {
 
   const SampleHistory* history_ = nullptr;
   SlotAlignment alignment_;
+  Pdsch last_pdsch_;
   int rbs_ = 0;
   SymbolMask demodulated_ = 0;
   std::optional<std::pair<Coreset, int>> loaded_;

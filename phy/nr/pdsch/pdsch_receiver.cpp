@@ -40,6 +40,20 @@ std::span<Llr> PdschReceiver::demap(const Pdsch& pdsch, const ResourceGrid& grid
   return std::span(llrs_).first(count);
 }
 
+Samples PdschReceiver::constellation(const Pdsch& pdsch, const ResourceGrid& grid) const {
+  Samples points;
+  Samples channel(channel_.size());
+  for (int symbol = pdsch.symbols.first; symbol < pdsch.symbols.end(); ++symbol) {
+    if (has_symbol(pdsch.dmrs.symbols, symbol)) continue;
+    for (const Extent run : pdsch.runs(has_symbol(pdsch.reserved.symbols, symbol))) {
+      estimator_.read(symbol, run, channel);
+      for (int k = 0; k < kSubcarriersPerRb * run.count; ++k)
+        points.push_back(grid.read(symbol)[kSubcarriersPerRb * run.first + k] / channel[k]);
+    }
+  }
+  return points;
+}
+
 PdschResult PdschReceiver::receive(const Pdsch& pdsch, const ResourceGrid& grid, Slot slot, SoftBuffer& soft,
                                    bool phase_jumps, const KnownChannel* known) noexcept {
   estimator_.estimate(pdsch, grid, slot, phase_jumps);

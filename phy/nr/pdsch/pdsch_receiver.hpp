@@ -25,6 +25,9 @@ class PdschReceiver {
   PdschResult receive(const Pdsch& pdsch, const ResourceGrid& grid, Slot slot, SoftBuffer& soft,
                       bool phase_jumps = false, const KnownChannel* known = nullptr) noexcept;
 
+  /// The equalised data of the PDSCH that it received last, without the symbols that have DM-RS. It allocates.
+  Samples constellation(const Pdsch& pdsch, const ResourceGrid& grid) const;
+
  private:
   std::span<Llr> demap(const Pdsch& pdsch, const ResourceGrid& grid, const KnownChannel* known) noexcept;
 

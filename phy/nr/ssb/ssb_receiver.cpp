@@ -229,6 +229,16 @@ SsbReading SsbReceiver::measure(Pci pci, const BchContent& content) noexcept {
           .power = signal / elements / (size() * size())};
 }
 
+Samples SsbReceiver::constellation(Pci pci) const {
+  Samples points;
+  layout_.for_each_element(pci, [&](int symbol, int k, bool is_pilot) {
+    if (!is_pilot)
+      points.push_back(demodulator_.row(symbol)[k] * phasor((kSssSymbol - symbol) * phase_step_) /
+                       smoother_.predicted(k));
+  });
+  return points;
+}
+
 void SsbReceiver::rebuild(std::span<Sample> samples) noexcept {
   std::ranges::fill(samples, Sample{});
   for (int symbol = 0; symbol < kSsbSymbols; ++symbol) demodulator_.modulate(symbol, expected_row(symbol), samples);

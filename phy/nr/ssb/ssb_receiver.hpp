@@ -62,6 +62,9 @@ class SsbReceiver {
   /// The noise-free samples of the block that was just read, and zeros around it.
   void rebuild(std::span<Sample> samples) noexcept;
 
+  /// The equalised PBCH of the block that was just read. It allocates.
+  Samples constellation(Pci pci) const;
+
  private:
   void identify_cell(const SsbHint& hint, SsbAttempt& attempt) noexcept;
   void refine_frequency(Pci pci) noexcept;

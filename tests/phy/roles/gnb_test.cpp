@@ -2,8 +2,11 @@
 
 #include <set>
 
+#include "phy/roles/gnb_team.hpp"
+#include "phy/roles/link/wire.hpp"
 #include "tests/support/plain_nr.hpp"
 #include "tests/support/signals.hpp"
+#include "tests/support/stub_cell.hpp"
 #include "tests/support/testing.hpp"
 
 namespace nrphy {
@@ -35,6 +38,26 @@ void expect_ssb_in_samples(const CellPlan& plan) {
     }
   }
   EXPECT_LT(error_db(actual, expected), -60);
+}
+
+TEST(GnbTeam, MakesTheStreamOfASingleGnb) {
+  const CellPlan cell = plan_cell(small_cell());
+  const StubOptions loaded{.load = 1};
+  const Samples expected = transmit_with_stub(cell, kSmallCellRate, 12, loaded);
+  GnbTeam team({cell, kSmallCellRate}, 3);
+  Scheduler scheduler(gnb_parameters(cell), loaded);
+  Samples samples(expected.size());
+  const auto samples_of = [&](int slot) {
+    return std::span(samples).subspan(slot * samples.size() / 12, samples.size() / 12);
+  };
+  std::vector<std::uint8_t> storage(slot_payload_bytes(cell.carrier));
+  for (int first = 0; first < 12; first += 3) {
+    for (const int member : {0, 1, 2})
+      team.assign(member, StubRequests(scheduler, slot_indication(cell, first + member)).plan(cell, storage));
+    for (const int member : {2, 0, 1}) team.build(member, samples_of(first + member));
+    for (const int member : {0, 1, 2}) team.join(member, samples_of(first + member));
+  }
+  EXPECT_LT(error_db(samples, expected), -120);
 }
 
 /// Retraces what a UE derives from the GSCN and the MIB.

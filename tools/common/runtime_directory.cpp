@@ -1,4 +1,4 @@
-#include "tools/nrphyd/runtime_directory.hpp"
+#include "tools/common/runtime_directory.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -8,6 +8,7 @@
 
 #include <cstring>
 #include <optional>
+#include <set>
 
 #include "phy/dsp/error.hpp"
 
@@ -40,6 +41,20 @@ std::filesystem::path default_runtime_directory(std::string_view role) {
   return (access("/run", W_OK) == 0 ? "/run/nrphy" : own_temporary_directory()) / role;
 }
 
+std::vector<std::filesystem::path> usual_runtime_directories() {
+  std::set<std::filesystem::path> found;
+  if (const auto given = from_environment("RUNTIME_DIRECTORY")) found.insert(*given);
+  std::vector<std::filesystem::path> parents = {"/run/nrphy", own_temporary_directory()};
+  if (const auto session = from_environment("XDG_RUNTIME_DIR")) parents.push_back(*session / "nrphy");
+  for (const std::filesystem::path& parent : parents) {
+    std::error_code ignored;
+    for (const auto& entry : std::filesystem::directory_iterator(parent, ignored)) {
+      if (entry.is_directory(ignored)) found.insert(entry.path());
+    }
+  }
+  return {found.begin(), found.end()};
+}
+
 RuntimeDirectory::RuntimeDirectory(const std::filesystem::path& configured, std::string_view role) {
   const std::filesystem::path wanted = configured.empty() ? default_runtime_directory(role) : configured;
   if (wanted.parent_path() == own_temporary_directory()) make_private(wanted.parent_path());
@@ -52,9 +67,9 @@ RuntimeDirectory::RuntimeDirectory(const std::filesystem::path& configured, std:
 
 bool RuntimeDirectory::claim(const std::filesystem::path& path) {
   path_ = path;
-  if (constexpr std::size_t kLimit = sizeof sockaddr_un{}.sun_path; mac_socket().native().size() >= kLimit) {
+  if (constexpr std::size_t kLimit = sizeof sockaddr_un{}.sun_path; control_socket().native().size() >= kLimit) {
     throw ConfigError(fmt::format("runtime_dir: the path of {} is longer than the {} bytes that a socket's may be.",
-                                  mac_socket().string(), kLimit - 1));
+                                  control_socket().string(), kLimit - 1));
   }
   std::error_code error;
   std::filesystem::create_directories(path, error);
