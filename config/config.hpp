@@ -29,7 +29,7 @@ struct UeRole {
   SearchPlan plan;
   std::optional<Pci> pci;
   double max_cfo_ppm = kDefaultCfoPpm;
-  std::size_t parallel = 2;
+  std::size_t parallel = 4;
   bool keep_searching = false;
   bool foresees = true;
   // For its uplink.

@@ -1,7 +1,7 @@
 nrphy_library(nrphy_dsp
   SOURCES
-    dsp/fading.cpp dsp/fft.cpp dsp/gold.cpp dsp/interpolator.cpp dsp/m_sequence.cpp dsp/noise.cpp dsp/qam.cpp dsp/qam_kernels.cpp
-    dsp/resampler.cpp
+    dsp/correlator_bank.cpp dsp/fading.cpp dsp/fft.cpp dsp/gold.cpp dsp/interpolator.cpp dsp/m_sequence.cpp
+    dsp/noise.cpp dsp/qam.cpp dsp/qam_kernels.cpp dsp/resampler.cpp
     dsp/sample_format.cpp dsp/simd.cpp dsp/text.cpp dsp/text_file.cpp dsp/tone_canceller.cpp dsp/units.cpp
     dsp/vector_ops.cpp
   PUBLIC fmt::fmt
@@ -9,7 +9,8 @@ nrphy_library(nrphy_dsp
 
 nrphy_library(nrphy_coding
   SOURCES
-    coding/crc.cpp coding/polar_code.cpp coding/polar_decoder.cpp coding/polar_design.cpp coding/polar_kernel.cpp
+    coding/crc.cpp coding/crc_kernel.cpp coding/polar_single_kernel.cpp
+    coding/polar_code.cpp coding/polar_decoder.cpp coding/polar_design.cpp coding/polar_kernel.cpp
     coding/polar_cache.cpp coding/reed_muller.cpp coding/segment_plan.cpp coding/segment_rules.cpp
     coding/segmented_codec.cpp coding/polar_ladder.cpp coding/polar_reference.cpp coding/polar_reliability.cpp
     coding/ldpc_code.cpp coding/ldpc_decoder.cpp coding/ldpc_encoder.cpp coding/ldpc_rate_matching.cpp
@@ -20,7 +21,8 @@ nrphy_library(nrphy_coding
 # Highway compiles each of these once for every instruction set, by including it again.
 set_source_files_properties(
   coding/ldpc_decoder.cpp coding/ldpc_encoder.cpp coding/polar_kernel.cpp dsp/interpolator.cpp dsp/noise.cpp
-  dsp/qam_kernels.cpp dsp/sample_format.cpp dsp/vector_ops.cpp
+  coding/crc_kernel.cpp coding/polar_single_kernel.cpp
+  dsp/correlator_bank.cpp dsp/qam_kernels.cpp dsp/sample_format.cpp dsp/vector_ops.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 nrphy_library(nrphy_nr
@@ -39,7 +41,7 @@ nrphy_library(nrphy_nr
     nr/search/block_search.cpp nr/search/block_spectrum.cpp nr/search/cell_search.cpp nr/search/cell_tracker.cpp
     nr/search/pss_correlator.cpp nr/search/search_progress.cpp nr/search/search_target.cpp
     nr/ssb/bch.cpp nr/ssb/mib.cpp nr/ssb/pbch_pilots.cpp nr/ssb/bch_design.cpp nr/ssb/ssb_demodulator.cpp
-    nr/ssb/ssb_receiver.cpp nr/ssb/ssb_layout.cpp nr/ssb/ssb_transmitter.cpp
+    nr/ssb/pbch_combiner.cpp nr/ssb/ssb_receiver.cpp nr/ssb/ssb_layout.cpp nr/ssb/ssb_transmitter.cpp
     nr/ssb/sync_design.cpp nr/ssb/sync_family.cpp nr/ssb/sync_figures.cpp
   PUBLIC nrphy_coding)
 

@@ -34,6 +34,7 @@ nrphy_tests(unit_tests unit SOURCES
   phy/coding/segmented_test.cpp
   phy/dsp/bits_test.cpp
   phy/dsp/channel_test.cpp
+  phy/dsp/correlator_bank_test.cpp
   phy/dsp/units_test.cpp
   phy/dsp/vector_ops_test.cpp
   phy/nr/bch_mapping_test.cpp

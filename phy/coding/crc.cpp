@@ -18,7 +18,8 @@ std::uint32_t Crc::of_word(Word word) const noexcept {
 
 std::uint32_t Crc::of(ConstBitSpan bits, std::size_t count, std::uint32_t parity) const noexcept {
   const std::size_t words = count / kWordBits;
-  for (std::size_t i = 0; i < words; ++i) parity = of_word(bits[i] ^ parity);
+  for (std::size_t i = words > 2 * kFoldedWords ? fold(bits.first(words), parity) : 0; i < words; ++i)
+    parity = of_word(bits[i] ^ parity);
   const unsigned rest = count % kWordBits;
   if (rest == 0) return parity;
   // Leading zeros change nothing, so a short word is a whole word shifted up.

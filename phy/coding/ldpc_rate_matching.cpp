@@ -39,6 +39,27 @@ constexpr auto kSpread = [] {
   return table;
 }();
 
+/// With a bit's place as (word, byte, bit), exchanges a digit of the word's number with one of the other two.
+template <int kWordStep, int kShift>
+void exchange_digits(std::array<Word, 8>& words) noexcept {
+  constexpr Word kLower = ~Word{0} / ((Word{1} << kShift) + 1);
+  for (int i = 0; i < 8; i = (i + 1 + kWordStep) & ~kWordStep) {
+    const Word difference = ((words[i] >> kShift) ^ words[i + kWordStep]) & kLower;
+    words[i] ^= difference << kShift;
+    words[i + kWordStep] ^= difference;
+  }
+}
+
+/// Eight rows of 64 bits become 64 bytes, each with one bit of every row.
+void transpose(std::array<Word, 8>& words) noexcept {
+  exchange_digits<1, 1>(words);
+  exchange_digits<2, 2>(words);
+  exchange_digits<4, 4>(words);
+  exchange_digits<1, 8>(words);
+  exchange_digits<2, 16>(words);
+  exchange_digits<4, 32>(words);
+}
+
 /// Symbol j takes bit j of each of kRows equal parts of `selected`.
 template <int kRows>
 void interleave(ConstBitSpan selected, int symbols, BitWriter& out) noexcept {
@@ -46,6 +67,11 @@ void interleave(ConstBitSpan selected, int symbols, BitWriter& out) noexcept {
     const int count = std::min(kWordBits, symbols - done);
     std::array<Word, kRows> rows;
     for (int row = 0; row < kRows; ++row) rows[row] = read_bits(selected, row * symbols + done, count);
+    if constexpr (kRows == 8) {
+      transpose(rows);
+      out.append(rows, 0, kRows * count);
+      continue;
+    }
     for (int first = 0; first < count; first += 8) {
       Word bits = 0;
       for (int row = 0; row < kRows; ++row) bits |= kSpread<kRows>[(rows[row] >> first) & 0xff] << row;

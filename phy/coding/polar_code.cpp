@@ -49,6 +49,15 @@ void validate(const PolarDesign& design) {
   }
 }
 
+void copy_aligned_runs(ConstBitSpan from, std::span<const PolarCode::Run> runs, BitSpan to) noexcept {
+  to.back() = 0;
+  auto* next = reinterpret_cast<std::byte*>(to.data());
+  for (const PolarCode::Run run : runs) {
+    const auto* const first = reinterpret_cast<const std::byte*>(from.data()) + run.first / 8;
+    for (unsigned done = 0; done < run.count / 8U; done += 2, next += 2) std::memcpy(next, first + done, 2);
+  }
+}
+
 /// x = u G_N (TS 38.212 5.3.1.2), in place.
 void transform(BitSpan words) noexcept {
   for (Word& word : words) {
@@ -107,6 +116,7 @@ void PolarCode::assign(const PolarDesign& design) {
     add_to_runs(index, sent_runs_);
     sent[index] = true;
   }
+  has_aligned_runs_ = std::ranges::all_of(sent_runs_, [](Run run) { return (run.first | run.count) % 16 == 0; });
   for (int index = 0; design.shortened && index < length_; ++index) {
     if (!sent[index]) add_to_runs(index, shortened_runs_);
   }
@@ -137,6 +147,7 @@ void PolarCode::encode(ConstBitSpan payload, BitSpan coded, std::uint32_t crc_ma
   transform(word);
 
   if (!is_rate_matched()) return;
+  if (has_aligned_runs_) return copy_aligned_runs(word, sent_runs_, coded.first(words_for(coded_bits_)));
   BitWriter writer(coded);
   for (const Run& run : sent_runs_) writer.append(word, run.first, run.count);
 }

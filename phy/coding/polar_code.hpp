@@ -70,6 +70,7 @@ class PolarCode {
   int length_ = 0;
   int payload_bits_ = 0;
   int coded_bits_ = 0;
+  bool has_aligned_runs_ = false;  ///< all are whole numbers of 16 bits
   const Crc* crc_ = nullptr;
   std::vector<Leaf> leaves_;
   std::vector<std::uint16_t> decoding_rank_;

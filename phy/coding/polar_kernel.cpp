@@ -16,6 +16,7 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
+constexpr std::size_t kPaths = PolarWorkspace::kPaths;
 constexpr hn::Full128<std::uint16_t> kLanes;
 using Lanes = hn::Vec<decltype(kLanes)>;
 using Checkpoint = PolarWorkspace::Checkpoint;
@@ -68,18 +69,17 @@ HWY_INLINE Lanes keys_of(Lanes metrics, Lanes best, Lanes labels) {
 }
 
 /// Adds halves until each of kPaths paths has one lane.
-template <std::size_t kPaths, typename D>
+template <typename D>
 HWY_INLINE auto folded(D /*d*/, hn::Vec<D> v) {
   if constexpr (hn::MaxLanes(D()) == kPaths) {
     return v;
   } else {
     const hn::Half<D> half;
-    return folded<kPaths>(half, hn::SaturatedAdd(hn::LowerHalf(half, v), hn::UpperHalf(half, v)));
+    return folded(half, hn::SaturatedAdd(hn::LowerHalf(half, v), hn::UpperHalf(half, v)));
   }
 }
 
-/// Successive cancellation with kPaths paths, 1 or 8.
-template <std::size_t kPaths>
+/// Successive cancellation with a list.
 class TreeWalk {
  public:
   TreeWalk(const PolarCode& code, KnownBits known, PolarWorkspace& workspace)
@@ -95,12 +95,8 @@ class TreeWalk {
       if (length < kSize) return run<kSize / 2>(length);
     }
     std::int16_t* const root = soft<kSize>();
-    if constexpr (kPaths == 1) {
-      std::copy_n(workspace_.channel.data(), kSize, root);
-    } else {
-      const hn::Full128<std::int16_t> d;
-      for (std::size_t n = 0; n < kSize; ++n) hn::Store(hn::Set(d, workspace_.channel[n]), d, root + kPaths * n);
-    }
+    const hn::Full128<std::int16_t> d;
+    for (std::size_t n = 0; n < kSize; ++n) hn::Store(hn::Set(d, workspace_.channel[n]), d, root + kPaths * n);
     visit<kSize>(1, workspace_.hard.data(), true);
     finish();
   }
@@ -117,9 +113,7 @@ class TreeWalk {
   /// Repeats one value of each path across a vector.
   template <typename D>
   static HWY_INLINE hn::Vec<D> spread(D d, Lanes lanes) {
-    if constexpr (kPaths == 1) {
-      return hn::Set(d, static_cast<std::int16_t>(hn::GetLane(lanes)));
-    } else if constexpr (hn::MaxLanes(D()) == kPaths) {
+    if constexpr (hn::MaxLanes(D()) == kPaths) {
       return hn::BitCast(d, lanes);
     } else {
       const auto half = spread(hn::Half<D>(), lanes);
@@ -129,11 +123,7 @@ class TreeWalk {
 
   template <typename V>
   static HWY_INLINE V shuffled(V values, V shuffle) {
-    if constexpr (kPaths == 1) {
-      return values;
-    } else {
-      return hn::TableLookupBytes(values, shuffle);
-    }
+    return hn::TableLookupBytes(values, shuffle);
   }
 
   /// Decodes a subtree into `hard`. Nothing reads the decisions of a node that `ends_code`.
@@ -201,11 +191,7 @@ class TreeWalk {
       const auto against = kBit == 1 ? value : hn::SaturatedSub(hn::Zero(d), value);
       total = hn::SaturatedAdd(total, hn::BitCast(du, hn::Max(against, hn::Zero(d))));
     }
-    if constexpr (kPaths == 1) {
-      return all(hn::GetLane(folded<1>(du, total)));
-    } else {
-      return folded<kPaths>(du, total);
-    }
+    return folded(du, total);
   }
 
   /// Decides the next leaf. Returns 0xffff in the lanes that took a 1.
@@ -218,8 +204,6 @@ class TreeWalk {
                                    : hn::Eq(all(bit_at(known_.values, leaf.message_bit)), all(1));
       decision = hn::VecFromMask(kLanes, is_one);
       if (forked_) metrics_ = hn::SaturatedAdd(metrics_, hn::IfThenElse(is_one, cost_of_1, cost_of_0));
-    } else if constexpr (kPaths == 1) {
-      decision = hn::VecFromMask(kLanes, hn::Lt(cost_of_1, cost_of_0));
     } else {
       decision = fork(hn::SaturatedAdd(metrics_, cost_of_0), hn::SaturatedAdd(metrics_, cost_of_1), shuffle);
     }
@@ -285,6 +269,11 @@ void recover(const PolarCode& code, const Llr* llrs, std::int16_t* channel) {
   const hn::Rebind<Llr, decltype(d)> narrow;
   for (const PolarCode::Run& run : code.sent_runs()) {
     std::int16_t* const sums = channel + run.first;
+    // After the uplink's interleaver nearly every run is one bit.
+    if (run.count == 1) {
+      *sums = static_cast<std::int16_t>(std::clamp(*sums + *llrs++, -kCertain, kCertain));
+      continue;
+    }
     std::size_t i = 0;
     for (; i + hn::Lanes(d) <= run.count; i += hn::Lanes(d)) {
       hn::StoreU(hn::SaturatedAdd(hn::LoadU(d, sums + i), hn::PromoteTo(d, hn::LoadU(narrow, llrs + i))), d, sums + i);
@@ -301,9 +290,9 @@ void polar_kernel(const PolarCode& code, const Llr* llrs, const PolarOptions& op
     std::copy_n(llrs, code.length(), workspace.channel.begin());
   }
   if (options.list == PolarList::kOne) {
-    TreeWalk<1>(code, options.known, workspace).run(code.length());
+    walk_single_path(code, options.known, workspace);
   } else {
-    TreeWalk<PolarWorkspace::kPaths>(code, options.known, workspace).run(code.length());
+    TreeWalk(code, options.known, workspace).run(code.length());
   }
 }
 

@@ -31,6 +31,9 @@ struct PolarWorkspace {
   PerPath<std::uint16_t> metrics;
 };
 
+/// Decodes `workspace.channel` with no list.
+void walk_single_path(const PolarCode& code, KnownBits known, PolarWorkspace& workspace) noexcept;
+
 void run_polar_kernel(const PolarCode& code, std::span<const Llr> llrs, const PolarOptions& options,
                       PolarWorkspace& workspace) noexcept;
 

@@ -97,10 +97,23 @@ class BitWriter {
   }
 
   constexpr void append(ConstBitSpan source, std::size_t first, std::size_t count) noexcept {
-    for (std::size_t done = 0; done < count; done += kWordBits) {
-      const auto piece = static_cast<unsigned>(std::min<std::size_t>(kWordBits, count - done));
-      append(read_bits(source, first + done, piece), piece);
-    }
+    const auto append_short = [&](std::size_t piece) {
+      if (piece > 0) append(read_bits(source, first, piece), piece);
+      first += piece;
+      count -= piece;
+    };
+    if (count <= kWordBits) return append_short(count);
+
+    append_short(-size_ % kWordBits);
+    const std::size_t words = count / kWordBits;
+    const unsigned shift = first % kWordBits;
+    const Word* const from = source.data() + first / kWordBits;
+    Word* const to = bits_.data() + size_ / kWordBits;
+    for (std::size_t i = 0; i < words; ++i)
+      to[i] = shift == 0 ? from[i] : from[i] >> shift | from[i + 1] << (kWordBits - shift);
+    size_ += words * kWordBits;
+    first += words * kWordBits;
+    append_short(count % kWordBits);
   }
 
   constexpr std::size_t size() const noexcept { return size_; }

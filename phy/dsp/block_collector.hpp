@@ -23,7 +23,7 @@ class BlockCollector {
     const SampleTime first = std::clamp(input.time, filled_to_, end());
     const SampleTime last = std::clamp(input.end(), first, end());
     std::fill(at(filled_to_), at(first), Sample{});
-    if (last > first) std::copy_n(&input.samples[first - input.time], last - first, at(first));
+    if (last > first) copy_samples(input.samples.subspan(first - input.time, last - first), {at(first), at(last)});
     filled_to_ = last;
     return filled_to_ == end();
   }
@@ -31,7 +31,7 @@ class BlockCollector {
   /// Moves on to a later block, and keeps what the two share.
   void advance_to(SampleTime start) noexcept {
     assert(start > start_);
-    if (start < filled_to_) std::copy(at(start), at(filled_to_), buffer_.begin());
+    if (start < filled_to_) copy_samples({at(start), at(filled_to_)}, buffer_);
     filled_to_ = std::max(filled_to_, start);
     start_ = start;
   }

@@ -51,4 +51,17 @@ Word GoldSequence::next() noexcept {
   return output;
 }
 
+// These work on a copy, which can stay in registers.
+void GoldSequence::fill(BitSpan bits) noexcept {
+  GoldSequence copy = *this;
+  for (Word& word : bits) word = copy.next();
+  *this = copy;
+}
+
+void GoldSequence::scramble(BitSpan bits) noexcept {
+  GoldSequence copy = *this;
+  for (Word& word : bits) word ^= copy.next();
+  *this = copy;
+}
+
 }  // namespace nrphy

@@ -14,9 +14,7 @@ class GoldSequence {
   /// The next 64 bits.
   Word next() noexcept;
 
-  void fill(BitSpan bits) noexcept {
-    for (Word& word : bits) word = next();
-  }
+  void fill(BitSpan bits) noexcept;
 
   /// Like fill(), but it first drops `skipped` bits. The sequence cannot be continued afterwards.
   void fill_after(std::size_t skipped, BitSpan bits) noexcept {
@@ -29,9 +27,7 @@ class GoldSequence {
   }
 
   /// XORs the next bits into whole words.
-  void scramble(BitSpan bits) noexcept {
-    for (Word& word : bits) word ^= next();
-  }
+  void scramble(BitSpan bits) noexcept;
 
  private:
   Bits<128> x1_;

@@ -36,8 +36,8 @@ void map_symbols(ConstBitSpan bits, std::size_t first, std::span<Sample> out) no
   const auto map_word = [&](std::size_t done, std::size_t count) {
     Word word = read_bits(bits, kBits * (first + done), kBits * count);
     for (std::size_t i = 0; i < count; ++i, word >>= kBits) {
-      const auto& [real, imag] = kConstellation<kBits>[word & low_bits(kBits)];
-      out[done + i] = {real, imag};
+      std::memcpy(reinterpret_cast<float*>(&out[done + i]), kConstellation<kBits>[word & low_bits(kBits)].data(),
+                  sizeof(Sample));
     }
   };
   std::size_t done = 0;

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <cassert>
 #include <cmath>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <new>
 #include <numbers>
 #include <span>
@@ -23,6 +25,12 @@ struct TimedSamples {
 
   SampleTime end() const noexcept { return time + std::ssize(samples); }
 };
+
+/// They may overlap. The standard's copy takes complex numbers one at a time.
+inline void copy_samples(std::span<const Sample> in, std::span<Sample> out) noexcept {
+  assert(out.size() >= in.size());
+  if (!in.empty()) std::memmove(static_cast<void*>(out.data()), in.data(), in.size_bytes());
+}
 
 /// A soft bit: positive means 0, negative means 1, and zero is an erasure.
 using Llr = std::int8_t;

@@ -20,7 +20,7 @@ class SampleHistory {
     if (input.time != end_) start_ = end_ = input.time;
     for (std::span<const Sample> rest = input.samples; !rest.empty();) {
       const std::size_t count = std::min(rest.size(), ring_.size() - place_of(end_));
-      std::copy_n(rest.begin(), count, &ring_[place_of(end_)]);
+      copy_samples(rest.first(count), std::span(ring_).subspan(place_of(end_)));
       rest = rest.subspan(count);
       end_ += static_cast<SampleTime>(count);
     }

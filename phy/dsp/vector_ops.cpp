@@ -103,15 +103,6 @@ void powers_kernel(const Sample* in, float* out, std::size_t count) {
   for (; n < count; ++n) out[n] = std::norm(in[n]);
 }
 
-std::size_t find_power_above_kernel(const Sample* in, const float* limits, std::size_t n, std::size_t count) {
-  for (; n + kLanes <= count; n += kLanes) {
-    const auto above = hn::Gt(powers_at(in + n), hn::LoadU(kFloats, limits + n));
-    if (!hn::AllFalse(kFloats, above)) return n + hn::FindFirstTrue(kFloats, above);
-  }
-  while (n < count && !(std::norm(in[n]) > limits[n])) ++n;
-  return n;
-}
-
 Level measure_level_kernel(const float* parts, std::size_t count) {
   // Short sums keep the rounding error of single precision small.
   constexpr std::size_t kStretch = 1024;
@@ -120,7 +111,20 @@ Level measure_level_kernel(const float* parts, std::size_t count) {
   std::size_t n = 0;
   while (n + kLanes <= count) {
     Floats energies = hn::Zero(kFloats);
-    for (const std::size_t end = std::min(count, n + kStretch); n + kLanes <= end; n += kLanes) {
+    const std::size_t end = std::min(count, n + kStretch);
+    // Four vectors at a time do not wait for each other.
+    for (; n + 4 * kLanes <= end; n += 4 * kLanes) {
+      const auto at = [&](std::size_t i) HWY_ATTR { return hn::Abs(hn::LoadU(kFloats, parts + n + i * kLanes)); };
+      const Floats largest = hn::Max(hn::Max(at(0), at(1)), hn::Max(at(2), at(3)));
+      if (!hn::AllFalse(kFloats, hn::Ge(largest, hn::Set(kFloats, kClipLevel)))) {
+        for (std::size_t i = 0; i < 4; ++i)
+          level.clipped += hn::CountTrue(kFloats, hn::Ge(at(i), hn::Set(kFloats, kClipLevel)));
+      }
+      peaks = hn::Max(peaks, largest);
+      energies = hn::Add(energies, hn::Add(hn::MulAdd(at(0), at(0), hn::Mul(at(1), at(1))),
+                                           hn::MulAdd(at(2), at(2), hn::Mul(at(3), at(3)))));
+    }
+    for (; n + kLanes <= end; n += kLanes) {
       const Floats magnitudes = hn::Abs(hn::LoadU(kFloats, parts + n));
       energies = hn::MulAdd(magnitudes, magnitudes, energies);
       peaks = hn::Max(peaks, magnitudes);
@@ -150,7 +154,7 @@ HWY_EXPORT(multiply_kernel);
 HWY_EXPORT(shift_frequency_kernel);
 HWY_EXPORT(correlate_kernel);
 HWY_EXPORT(powers_kernel);
-HWY_EXPORT(find_power_above_kernel);
+
 HWY_EXPORT(measure_level_kernel);
 
 void scale(std::span<const Sample> in, Sample gain, std::span<Sample> out) noexcept {
@@ -181,11 +185,6 @@ void correlate(std::span<const Sample> in, std::span<const Sample> taps, std::sp
 void powers(std::span<const Sample> in, std::span<float> out) noexcept {
   assert(out.size() >= in.size());
   HWY_DYNAMIC_DISPATCH(powers_kernel)(in.data(), out.data(), in.size());
-}
-
-std::size_t find_power_above(std::span<const Sample> in, std::span<const float> limits, std::size_t first) noexcept {
-  assert(limits.size() >= in.size());
-  return HWY_DYNAMIC_DISPATCH(find_power_above_kernel)(in.data(), limits.data(), first, in.size());
 }
 
 Level measure_level(std::span<const Sample> in) noexcept {

@@ -31,9 +31,6 @@ void correlate(std::span<const Sample> in, std::span<const Sample> taps, std::sp
 /// out[n] = |in[n]|^2
 void powers(std::span<const Sample> in, std::span<float> out) noexcept;
 
-/// The first n from `first` on with |in[n]|^2 > limits[n], or in.size().
-std::size_t find_power_above(std::span<const Sample> in, std::span<const float> limits, std::size_t first) noexcept;
-
 struct Level {
   double energy = 0;        ///< the sum of |x|^2
   float peak = 0;           ///< the largest |I| or |Q|

@@ -111,6 +111,7 @@ class Occupancy {
     }
   }
 
+  constexpr bool has(int symbol, int rb) const noexcept { return taken_[symbol].has(rb); }
   constexpr void take(int symbol, int rb) noexcept { taken_[symbol].add({rb, 1}); }
 
   constexpr void take(const Occupancy& other) noexcept {

@@ -62,7 +62,7 @@ void OfdmModulator::modulate(const ResourceGrid& grid, int first_symbol, std::sp
     } else {
       transform(grid.read(l), gains_[symbol % gains_.size()], body);
     }
-    std::ranges::copy(body.last(prefix.size()), prefix.begin());
+    copy_samples(body.last(prefix.size()), prefix);
     for (std::size_t n = 0; n < fade_in_.size(); ++n) {
       prefix[n] = continuation_[n] + fade_in_[n] * (prefix[n] - continuation_[n]);
     }

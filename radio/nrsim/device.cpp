@@ -6,6 +6,7 @@
 #include <thread>
 #include <utility>
 
+#include "radio/nrsim/active_stream.hpp"
 #include "radio/nrsim/receiver.hpp"
 #include "radio/nrsim/transmitter.hpp"
 
@@ -19,6 +20,12 @@ constexpr double kMinGainDb = -100;
 constexpr double kMaxGainDb = 60;
 
 Instant deadline_in(long timeout_us) { return MonotonicClock::now() + std::chrono::microseconds(timeout_us); }
+
+/// SoapySDR wants a stream that is not active to wait, and then to time out.
+int or_timeout(std::optional<int> result, long timeout_us) {
+  if (!result) std::this_thread::sleep_for(std::chrono::microseconds(std::min(timeout_us, 1000L)));
+  return result.value_or(SOAPY_SDR_TIMEOUT);
+}
 
 class Device final : public SoapySDR::Device {
  public:
@@ -80,7 +87,7 @@ class Device final : public SoapySDR::Device {
   }
 
   void setSampleRate(int direction, std::size_t /*channel*/, double rate) override {
-    if (direction == SOAPY_SDR_TX ? transmitter_ != nullptr : receiver_ != nullptr) {
+    if (direction == SOAPY_SDR_TX ? transmitter_.is_active() : receiver_.is_active()) {
       throw std::runtime_error("the rate cannot change while the stream is active");
     }
     side(direction).tuning.rate = nearest_rate(rate);
@@ -136,46 +143,52 @@ class Device final : public SoapySDR::Device {
 
   int activateStream(SoapySDR::Stream* stream, int flags, long long /*time_ns*/, std::size_t count) override {
     const Side& which = *reinterpret_cast<Side*>(stream);
-    const bool other_is_active = is_tx(stream) ? receiver_ != nullptr : transmitter_ != nullptr;
+    const bool other_is_active = is_tx(stream) ? receiver_.is_active() : transmitter_.is_active();
     if (flags != 0 || count != 0 || !which.format || (other_is_active && !options_.full_duplex))
       return SOAPY_SDR_NOT_SUPPORTED;
     // Both directions have one reference, so their errors are in the ratio of their frequencies.
     const Side& rx = side(SOAPY_SDR_RX);
     const double cfo_hz =
         options_.cfo_hz * (rx.format && rx.tuning.frequency > 0 ? which.tuning.frequency / rx.tuning.frequency : 1);
-    if (is_tx(stream) && !transmitter_)
-      transmitter_ = std::make_unique<Transmitter>(air_, options_, which.tuning, *which.format, cfo_hz);
-    if (!is_tx(stream) && !receiver_)
-      receiver_ = std::make_unique<Receiver>(air_, options_, which.tuning, *which.format);
+    if (is_tx(stream) && !transmitter_.is_active())
+      transmitter_.start(std::make_unique<Transmitter>(air_, options_, which.tuning, *which.format, cfo_hz));
+    if (!is_tx(stream) && !receiver_.is_active())
+      receiver_.start(std::make_unique<Receiver>(air_, options_, which.tuning, *which.format));
     join_once_active();
     return 0;
   }
   int deactivateStream(SoapySDR::Stream* stream, int /*flags*/, long long /*time_ns*/) override {
-    is_tx(stream) ? transmitter_.reset() : receiver_.reset();
+    is_tx(stream) ? transmitter_.stop() : receiver_.stop();
     return 0;
   }
 
   int readStream(SoapySDR::Stream* stream, void* const* buffers, std::size_t count, int& flags, long long& time_ns,
                  long timeout_us) override {
-    if (is_tx(stream) || !receiver_) return SOAPY_SDR_STREAM_ERROR;
+    if (is_tx(stream)) return SOAPY_SDR_STREAM_ERROR;
     std::int64_t time = 0;
-    const int result =
-        receiver_->read(static_cast<std::byte*>(buffers[0]), count, flags, time, deadline_in(timeout_us));
+    const std::optional<int> result = receiver_.use([&](Receiver& receiver) {
+      return receiver.read(static_cast<std::byte*>(buffers[0]), count, flags, time, deadline_in(timeout_us));
+    });
     time_ns = time;
-    return result;
+    return or_timeout(result, timeout_us);
   }
+
   int writeStream(SoapySDR::Stream* stream, const void* const* buffers, std::size_t count, int& flags,
                   long long time_ns, long timeout_us) override {
-    if (!is_tx(stream) || !transmitter_) return SOAPY_SDR_STREAM_ERROR;
+    if (!is_tx(stream)) return SOAPY_SDR_STREAM_ERROR;
     // It clears the flags, as UHD does, so that a caller who reuses them is found out.
-    return transmitter_->write(static_cast<const std::byte*>(buffers[0]), count, std::exchange(flags, 0), time_ns,
+    const auto write = [&](Transmitter& transmitter) {
+      return transmitter.write(static_cast<const std::byte*>(buffers[0]), count, std::exchange(flags, 0), time_ns,
                                deadline_in(timeout_us));
+    };
+    return or_timeout(transmitter_.use(write), timeout_us);
   }
+
   int readStreamStatus(SoapySDR::Stream* stream, std::size_t& channels, int& flags, long long& /*time_ns*/,
                        long timeout_us) override {
     channels = 1;
-    return is_tx(stream) && transmitter_ ? transmitter_->read_status(flags, deadline_in(timeout_us))
-                                         : SOAPY_SDR_NOT_SUPPORTED;
+    const auto read = [&](Transmitter& transmitter) { return transmitter.read_status(flags, deadline_in(timeout_us)); };
+    return is_tx(stream) ? or_timeout(transmitter_.use(read), timeout_us) : SOAPY_SDR_NOT_SUPPORTED;
   }
 
  private:
@@ -191,9 +204,9 @@ class Device final : public SoapySDR::Device {
 
   /// For lockstep, a device has joined once all its open streams are active.
   void join_once_active() {
-    const bool is_active = (transmitter_ || receiver_) &&
-                           side(SOAPY_SDR_TX).format.has_value() == (transmitter_ != nullptr) &&
-                           side(SOAPY_SDR_RX).format.has_value() == (receiver_ != nullptr);
+    const bool is_active = (transmitter_.is_active() || receiver_.is_active()) &&
+                           side(SOAPY_SDR_TX).format.has_value() == transmitter_.is_active() &&
+                           side(SOAPY_SDR_RX).format.has_value() == receiver_.is_active();
     if (is_active && !std::exchange(has_joined_, true)) air_.count_joined_device();
   }
 
@@ -209,8 +222,8 @@ class Device final : public SoapySDR::Device {
   std::string clock_source_ = "internal";
   std::array<Side, 2> sides_;
   bool has_joined_ = false;
-  std::unique_ptr<Transmitter> transmitter_;
-  std::unique_ptr<Receiver> receiver_;
+  ActiveStream<Transmitter> transmitter_;
+  ActiveStream<Receiver> receiver_;
 };
 
 /// SoapySDR shares a device between users whose results are equal, so every argument is part of the result.

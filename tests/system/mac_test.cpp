@@ -141,8 +141,9 @@ TEST_F(WithMac, TheExampleBuildsAgainstTheInstalledLibraryAndDrivesACell) {
   const std::string source = NRPHY_SOURCE_DIR "/phy/mac_link/example_mac.c";
   EXPECT_LT(std::ranges::count(contents_of(source), '\n'), 100);
   const std::string script = R"(set -e; export PATH=/usr/bin:/bin; cmake --install "$1" --component mac --prefix "$2"
-      export PKG_CONFIG_PATH="$2/lib/pkgconfig"; objdump -p "$2/lib/libnrphy-mac.so" | grep NEEDED >&2
-      cc -std=c99 -pedantic -Wall -Werror "$3" $(pkg-config --cflags --libs nrphy-mac) -Wl,-rpath,"$2/lib" -o "$2/mac")";
+      lib=$(dirname "$(find "$2" -name libnrphy-mac.so)")
+      export PKG_CONFIG_PATH="$lib/pkgconfig"; objdump -p "$lib/libnrphy-mac.so" | grep NEEDED >&2
+      cc -std=c99 -pedantic -Wall -Werror "$3" $(pkg-config --cflags --libs nrphy-mac) -Wl,-rpath,"$lib" -o "$2/mac")";
   const std::string build = NRPHY_BIN_DIR "/..";
   const Outcome built = run({"/bin/sh", "-c", script, "sh", build, directory_ / "usr", source});
   ASSERT_EQ(built.status, 0) << built.err;

@@ -41,7 +41,7 @@ has "absent" "$(LD_LIBRARY_PATH=$libraries ./mac absent.sock 2>&1 || true)"
 cmake -S "$usr/share/nrphy/examples/library" -B outside -G Ninja -DCMAKE_PREFIX_PATH="$usr" > /dev/null
 cmake --build outside > /dev/null
 has "SIB1 of PLMN 001-01" "$(outside/example)"
-has "driver=nrsim" "$(SOAPY_SDR_ROOT=$usr SoapySDRUtil --probe="driver=nrsim,air=probe-$$" | sed 1,/Identification/d)"
+has "driver=nrsim" "$(SOAPY_SDR_ROOT=$usr SoapySDRUtil --probe="driver=nrsim,air=probe-$$" | sed 1,/identification/d)"
 
 # The units name their programs without a path, and systemd looks only in the system's.
 mkdir units

@@ -14,7 +14,7 @@ ip link set lo up
 examples=$(dirname "$0")/../../config/examples
 place=$(mktemp -d)
 others=()
-trap 'kill -9 "${others[@]}" 2> /dev/null || true; rm -rf "$place" "/dev/shm/nrsim-remote-$$"' EXIT
+trap 'kill -9 "${others[@]}" 2> /dev/null || true; wait 2> /dev/null; rm -rf "$place" "/dev/shm/nrsim-remote-$$"' EXIT
 modules=("$build"/remote/usr/lib/*/SoapySDR/modules*)
 # The server needs a bus. On the system's, Avahi would announce it outside the namespace.
 export SOAPY_SDR_PLUGIN_PATH=${modules[0]}:$build/lib/nrphy DBUS_SYSTEM_BUS_ADDRESS=unix:path=$place/bus

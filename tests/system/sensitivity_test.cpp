@@ -40,8 +40,9 @@ TEST(Sensitivity, PbchReachesOnePercentByMinus7_8Db) {
   EXPECT_GT(pbch_bler(-8.1, 100'000), 0.01);
 }
 
-/// The share of single SSBs that a search finds, at a random cell, time and frequency error of up to 20 ppm.
-double detection_rate(double snr_db, int trials) {
+/// How often a search finds a cell from so many SSBs 20 ms apart, at a random cell, time and frequency error of up to
+/// 20 ppm.
+double detection_rate(double snr_db, int trials, int bursts = 1) {
   std::mt19937 random(1);
   std::uniform_real_distribution<double> uniform(0, 1);
   CellPlan cell = plan_cell(small_cell());
@@ -53,20 +54,28 @@ double detection_rate(double snr_db, int trials) {
   });
   for (int trial = 0; trial < trials; ++trial) {
     cell.pci = {static_cast<int>(random() % Pci::kCount)};
-    Samples received(20'000);
-    add_through({.delay = 12'000 * uniform(random), .cfo_hz = target.tolerance_hz * (2 * uniform(random) - 1)},
-                transmit(cell, kSmallCellRate, 500us), kRate, received);
-    WhiteNoise{noise_power_for(cell, kRate, snr_db), random()}.add(0, received);
-    search.push({0, received});
-    search.flush();
+    const Path path{.delay = 12'000 * uniform(random), .cfo_hz = target.tolerance_hz * (2 * uniform(random) - 1)};
+    const std::int64_t first_slot = 40 * static_cast<std::int64_t>(random() % 500);
+    for (int burst = 0, before = found; burst < bursts && found == before; ++burst) {
+      Samples received(20'000);
+      add_through(path, transmit(cell, kSmallCellRate, 500us, first_slot + 40 * burst), kRate, received);
+      WhiteNoise{noise_power_for(cell, kRate, snr_db), random()}.add(0, received);
+      search.push({samples_in(trial * 1s + burst * 20ms, kRate), received});
+      search.flush();
+    }
   }
-  std::printf("search at %.1f dB: %d of %d found\n", snr_db, found, trials);
+  std::printf("search at %.1f dB, %d SSBs: %d of %d found\n", snr_db, bursts, found, trials);
   return static_cast<double>(found) / trials;
 }
 
 TEST(Sensitivity, SearchFindsNineInTenSingleSsbsAtMinus5Db) {
   EXPECT_GT(detection_rate(-5, 1000), 0.9);
   EXPECT_GT(detection_rate(-7, 1000), 0.5);
+}
+
+TEST(Sensitivity, FourSsbsAreFoundAtMinus8DbAndMoreOftenThanFourSeparateTriesWouldBe) {
+  EXPECT_GT(detection_rate(-8, 500, 4), 0.9);
+  EXPECT_GT(detection_rate(-9.5, 1000, 4), 1 - std::pow(1 - detection_rate(-9.5, 2000), 4) + 0.05);
 }
 
 TEST(Sensitivity, NoiseTonesAndDcAreNeverACell) {

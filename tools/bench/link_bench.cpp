@@ -10,6 +10,7 @@
 #include "phy/dsp/sample_format.hpp"
 #include "phy/mac_link/mac_server.hpp"
 #include "phy/nr/downlink/slot_receiver.hpp"
+#include "phy/realtime/statistics.hpp"
 #include "phy/roles/gnb.hpp"
 #include "phy/roles/link/gnb_link.hpp"
 #include "tools/bench/bench.hpp"
@@ -90,6 +91,12 @@ class FullSlots {
   }
 };
 
+Duration thread_time() {
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return std::chrono::seconds(now.tv_sec) + Duration(now.tv_nsec);
+}
+
 /// From the MAC's writing of its requests to samples in the device's format.
 void time_slots(benchmark::State& state, Hertz bandwidth) {
   const FullSlots slots(bandwidth);
@@ -104,14 +111,17 @@ void time_slots(benchmark::State& state, Hertz bandwidth) {
   nrphy_mac_send(link.mac.get());
   std::int64_t slot = 0;
   gnb_link.plan(slot, link.server.channel());
+  DurationHistogram times;
   for ([[maybe_unused]] auto iteration : state) {
+    const Duration start = thread_time();
     while (const nrphy_mac_message* const message = nrphy_mac_poll(link.mac.get()))
       slots.request(link.mac.get(), message->slot.slot);
     gnb.build_slot(gnb_link.plan(++slot, link.server.channel()), samples);
     pack_samples(samples, format, packed);
+    times.add(thread_time() - start);
   }
-  state.counters["share_of_slot"] = {slot_seconds(gnb.scs()),
-                                     benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
+  for (const auto& [name, share] : {std::pair("share_of_slot_p50", 0.5), {"share_of_slot_p999", 0.999}})
+    state.counters[name] = seconds_of(times.quantile(share)) / slot_seconds(gnb.scs());
   expect_result(state, slots.is_in(samples, slot), "the last slot does not decode");
 }
 

@@ -56,12 +56,16 @@ std::vector<Samples> received_periods(const CellPlan& cell, double cfo_hz) {
   return periods;
 }
 
-void time_search(benchmark::State& state, double cfo_ppm) {
+void time_search(benchmark::State& state, double cfo_ppm, int frequencies = 1) {
   const CellPlan cell = example_cell();
   const SearchTarget target = target_at(cell.ssb.location.frequency, cell.ssb_scs(), cell.carrier.centre, cfo_ppm);
   const std::vector<Samples> periods = received_periods(cell, target.tolerance_hz / 2);
+  std::vector<SearchTarget> targets;
+  for (int i = -frequencies / 2; std::ssize(targets) < frequencies; ++i)
+    targets.push_back(
+        target_at(cell.ssb.location.frequency + i * 1440_kHz, cell.ssb_scs(), cell.carrier.centre, cfo_ppm));
   std::int64_t found = 0;
-  CellSearch search({kRate.value(), {target}},
+  CellSearch search({kRate.value(), targets},
                     [&](const SsbReport& ssb) { found += ssb.pci == kPci && ssb.mib == cell.mib ? 1 : 0; });
   std::int64_t period = 0;
   for ([[maybe_unused]] auto iteration : state) {
@@ -78,9 +82,12 @@ void cell_search_20ms(benchmark::State& state) { time_search(state, kDefaultCfoP
 /// For a disciplined clock, which stays within half a subcarrier.
 void cell_search_20ms_4ppm(benchmark::State& state) { time_search(state, 4); }
 
+void cell_search_20ms_8_gscns(benchmark::State& state) { time_search(state, kDefaultCfoPpm, 8); }
+
 BENCHMARK(ssb_build);
 BENCHMARK(cell_search_20ms);
 BENCHMARK(cell_search_20ms_4ppm);
+BENCHMARK(cell_search_20ms_8_gscns);
 
 }  // namespace
 }  // namespace nrphy

@@ -60,6 +60,7 @@ Scenario read_scenario(Document document) {
               [](Text text) { return static_cast<McsTable>(integer(1, 3)(text)); });
   reader.read("sim.mcs", scenario.mcs, integer(0, kMcsCount - 1));
   reader.read("sim.rbs", scenario.rbs, integer(1, 273));
+  reader.read("sim.bursts", scenario.bursts, integer(1, 16));
   reader.read("sim.neighbour", scenario.neighbour_db, between(parse_decibels, -40.0, 60.0, "-40dB to 60dB"));
   reader.read("sim.timing", scenario.neighbour_is_aligned, choice<bool>({{"aligned", true}, {"random", false}}));
   scenario.methods = read_receiver_config(reader);

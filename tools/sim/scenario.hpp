@@ -43,6 +43,7 @@ struct Scenario {
   std::optional<int> pucch_format;
   std::optional<int> symbols;
   // search
+  int bursts = 1;
   std::optional<double> neighbour_db;
   bool neighbour_is_aligned = true;
 

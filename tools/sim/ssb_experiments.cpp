@@ -126,7 +126,7 @@ class EstimatedPbch final : public SsbExperiment {
   SsbReceiver receiver_;
 };
 
-/// The whole search, through to the MIB, for one block at an unknown time.
+/// The whole search, through to the MIB, for blocks at an unknown time.
 class Search final : public SsbExperiment {
  public:
   explicit Search(const Scenario& scenario)
@@ -137,30 +137,39 @@ class Search final : public SsbExperiment {
                  0,
                  scenario.methods.ssb},
                 [this](const SsbReport& ssb) { found_.push_back(ssb); }),
+        bursts_(scenario.bursts),
         spacing_in_turns_(1.0 / channel_.timing().fft_size()),
         stream_(3 * channel_.timing().start(kSymbols)) {}
 
   TrialResult trial(double snr_db, Random& random) override {
     const Pci pci = random_pci(random);
-    const BchContent content = random_content(random);
-    const std::span<Sample> block = send(pci, content, random);
+    BchContent content = random_content(random);
     // Anywhere between the search's hypotheses of frequency.
     const double offset = std::uniform_real_distribution(-0.3, 0.3)(random) * spacing_in_turns_;
-    std::ranges::fill(stream_, Sample{});
-    shift_frequency(block, {offset}, std::span(stream_).subspan(random() % (stream_.size() - block.size())));
-    channel_.add_noise(stream_, snr_db, random);
-    found_.clear();
-    search_.push({0, stream_});
-    search_.flush();
+    const std::size_t place = random() % (stream_.size() - channel_.timing().start(kSymbols));
     const auto is_sent = [&](const SsbReport& ssb) {
       return ssb.pci == pci && BchContent{ssb.mib, ssb.occasion} == content;
     };
+
+    // Nothing of the last trial is recent enough to be combined.
+    time_ += samples_in(std::chrono::seconds(1), channel_.sample_rate());
+    found_.clear();
+    for (int burst = 0; burst < bursts_ && found_.empty(); ++burst) {
+      content.occasion.sfn = (content.occasion.sfn + 2) % kSfnPeriod;
+      std::ranges::fill(stream_, Sample{});
+      shift_frequency(send(pci, content, random), {offset}, std::span(stream_).subspan(place));
+      channel_.add_noise(stream_, snr_db, random);
+      search_.push({time_ += samples_in(std::chrono::milliseconds(20), channel_.sample_rate()), stream_});
+      search_.flush();
+    }
     return {std::ranges::none_of(found_, is_sent), !std::ranges::all_of(found_, is_sent)};
   }
 
  private:
   std::vector<SsbReport> found_;
   CellSearch search_;
+  int bursts_;
+  SampleTime time_ = 0;
   double spacing_in_turns_;
   Samples stream_;
 };

@@ -29,8 +29,9 @@ const char* Coreset::problem(PdcchCandidate candidate) const noexcept {
 
 Reg Coreset::reg(int number) const noexcept {
   const int column = symbols == 1 ? number : (symbols == 2 ? number / 2 : number / 3);
-  std::uint64_t rest = groups;
-  for (int skipped = 0; skipped < column / kGroupRbs; ++skipped) rest &= rest - 1;
+  const bool has_gaps = (groups & (groups + 1)) != 0;
+  std::uint64_t rest = has_gaps ? groups : std::uint64_t{1} << column / kGroupRbs;
+  for (int skipped = 0; has_gaps && skipped < column / kGroupRbs; ++skipped) rest &= rest - 1;
   return {static_cast<std::int16_t>(number),
           static_cast<std::int16_t>(first_rb + kGroupRbs * std::countr_zero(rest) + column % kGroupRbs),
           static_cast<std::int16_t>(number - column * symbols), layout.pilots(number, symbols)};

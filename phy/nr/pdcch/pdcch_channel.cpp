@@ -18,8 +18,9 @@ void PdcchChannel::measure(const ResourceGrid& grid, const Coreset& coreset, int
   std::array<std::pair<int, Sample>, kMaxCoresetSymbols> before{};
   PilotRamp ramp;
   Sample* next = matched_.data();
+  const int bundle = coreset.bundle_regs();
   for (int number = 0, in_bundle = 0; number < coreset.regs();
-       ++number, in_bundle = (in_bundle + 1) % coreset.bundle_regs()) {
+       ++number, in_bundle = in_bundle + 1 == bundle ? 0 : in_bundle + 1) {
     const Reg reg = coreset.reg(number);
     if (in_bundle == 0) before.fill({-kSubcarriersPerRb, {}});
     for_each_subcarrier(reg.pilots, [&](int k) {

@@ -50,6 +50,7 @@ class PdcchReceiver {
   std::span<const FoundDci> found() const noexcept { return found_; }
 
  private:
+  void examine(const BlindSearch& search, PdcchCandidate candidate, ConstBitSpan scrambling) noexcept;
   void decode(const BlindSearch& search, PdcchCandidate candidate, int size, std::span<const Llr> llrs,
               float snr) noexcept;
   void keep(const FoundDci& dci) noexcept;

@@ -47,8 +47,11 @@ Samples PdschReceiver::constellation(const Pdsch& pdsch, const ResourceGrid& gri
     if (has_symbol(pdsch.dmrs.symbols, symbol)) continue;
     for (const Extent run : pdsch.runs(has_symbol(pdsch.reserved.symbols, symbol))) {
       estimator_.read(symbol, run, channel);
-      for (int k = 0; k < kSubcarriersPerRb * run.count; ++k)
-        points.push_back(grid.read(symbol)[kSubcarriersPerRb * run.first + k] / channel[k]);
+      // What lies in a filter's stop band would be only noise, magnified.
+      for (int k = 0; k < kSubcarriersPerRb * run.count; ++k) {
+        if (std::norm(channel[k]) > estimator_.signal_power() / 30)
+          points.push_back(grid.read(symbol)[kSubcarriersPerRb * run.first + k] / channel[k]);
+      }
     }
   }
   return points;

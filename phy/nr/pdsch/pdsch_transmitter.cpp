@@ -33,9 +33,11 @@ void PdschTransmitter::write(const Pdsch& pdsch, std::span<const std::uint8_t> b
       next += data.size();
       if (!has_pilots) continue;
       const std::size_t first_pilot = PdschDmrs::kPilotsPerRb * (run.first - pdsch.bandwidth_part.first);
-      for (std::size_t i = 0; i < row.size() / 2; ++i)
-        row[2 * i] = pdsch.dmrs.amplitude() * qpsk_symbol(pilots, first_pilot + i);
       for (std::size_t i = 0; i < data.size(); ++i) row[2 * i + 1] = data[i];
+      const std::span<Sample> values = std::span(between_pilots_).first(row.size() / 2);
+      map_qam(pilots, 2, first_pilot, values);
+      const float amplitude = pdsch.dmrs.amplitude();
+      for (std::size_t i = 0; i < values.size(); ++i) row[2 * i] = amplitude * values[i];
     }
   }
 }

@@ -9,7 +9,7 @@ namespace {
 constexpr int kBlockPeriods = 32;
 constexpr double kLeadIn = 0.75;
 constexpr double kOverlap = 5.75;
-constexpr double kSeam = 0.25;
+constexpr double kSeam = 0.2;
 constexpr double kSsbPeriods = 4.3;
 
 /// How many cells may lie on top of each other.
@@ -66,6 +66,7 @@ std::span<const SsbReport> BlockSearch::search(TimedSamples block, const std::ve
 
   for (int round = 0; round < kRounds && (round == 0 || !uncovered_.empty()); ++round) {
     collect_candidates(active, round == 0);
+    if (round == 0) expect_repeats(active);
     tried_.clear();
     cancelled_.clear();
     for (const PssCandidate& candidate : candidates_) {
@@ -100,9 +101,25 @@ void BlockSearch::collect_candidates(const std::vector<bool>& active, bool first
   std::ranges::sort(candidates_, std::greater(), &PssCandidate::score);
 }
 
+void BlockSearch::expect_repeats(const std::vector<bool>& active) noexcept {
+  constexpr double kUsualPeriodSeconds = 20e-3;
+  const double seconds_per_period = spectrum_.seconds_at(1) - spectrum_.seconds_at(0);
+  for (const auto& [seconds, missed] : misses_) {
+    for (int repeat = 1; repeat <= 3 && missed.pci && active[missed.target]; ++repeat) {
+      const double time = (seconds + repeat * kUsualPeriodSeconds - spectrum_.seconds_at(0)) / seconds_per_period;
+      if (time < kLeadIn || time >= spectrum_.periods() - kOverlap + kLeadIn ||
+          candidates_.size() == candidates_.capacity())
+        continue;
+      candidates_.push_back(missed);
+      candidates_.back().time = time;
+    }
+  }
+}
+
 void BlockSearch::try_candidate(const PssCandidate& candidate, SearchProgress& progress) noexcept {
   const int narrow_rate = receiver_.size();
-  const int reach = (narrow_rate + 95) / 96;
+  // An expected block may have drifted by 20 ppm of 60 ms.
+  const int reach = candidate.pci ? narrow_rate / 24 : (narrow_rate + 95) / 96;
   const auto is_same_peak = [&](const PssCandidate& other) {
     return other.pss == candidate.pss && std::abs(other.time - candidate.time) * narrow_rate <= reach &&
            std::abs(other.bin - candidate.bin) <= spectrum_.periods();
@@ -112,9 +129,18 @@ void BlockSearch::try_candidate(const PssCandidate& candidate, SearchProgress& p
   tried_.push_back(candidate);
 
   const SsbAttempt attempt =
-      receiver_.receive(spectrum_.narrowband(candidate.bin),
-                        {.position = candidate.time * narrow_rate, .reach = reach, .pss = candidate.pss});
-  progress.add(attempt);
+      receiver_.receive(spectrum_.narrowband(candidate.bin), {.position = candidate.time * narrow_rate,
+                                                              .reach = reach,
+                                                              .pss = candidate.pss,
+                                                              .pci = candidate.pci,
+                                                              .frames = 100 * spectrum_.seconds_at(candidate.time)});
+  if (!candidate.pci) progress.add(attempt);
+  if (!candidate.pci && attempt.tried_pbch && !attempt.reading) {
+    Miss& miss =
+        misses_[next_miss_++ % misses_.size()] = {spectrum_.seconds_at(attempt.position / narrow_rate), candidate};
+    miss.candidate.bin += std::lround(attempt.frequency * spectrum_.periods());
+    miss.candidate.pci = attempt.pci;
+  }
   if (!attempt.reading) return;
 
   const SsbReport report =

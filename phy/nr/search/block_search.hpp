@@ -32,6 +32,13 @@ class BlockSearch {
                                     SearchProgress& progress) noexcept;
 
  private:
+  /// A block whose PBCH failed. Its cell's next blocks are tried even if their PSS does not stand out.
+  struct Miss {
+    double seconds = 0;
+    PssCandidate candidate;
+  };
+
+  void expect_repeats(const std::vector<bool>& active) noexcept;
   void collect_candidates(const std::vector<bool>& active, bool first_round) noexcept;
   void try_candidate(const PssCandidate& candidate, SearchProgress& progress) noexcept;
   bool overlaps(const PssCandidate& candidate, std::span<const PssCandidate> blocks) const noexcept;
@@ -47,6 +54,8 @@ class BlockSearch {
   std::vector<PssCandidate> cancelled_;  ///< in this round
   std::vector<PssCandidate> uncovered_;  ///< by the round before
   std::vector<SsbReport> reports_;
+  std::array<Miss, 16> misses_{};
+  std::size_t next_miss_ = 0;
 };
 
 /// Whether two reports are of one transmission, such as an SSB and its echo.

@@ -61,7 +61,7 @@ BlockSpectrum::BlockSpectrum(Scs scs, double sample_rate, int periods, const Ssb
       wide_(shape_.size, Fft::Direction::kForward),
       centre_(static_cast<std::ptrdiff_t>(shape_.size / 2) + (narrow_size_ / 2 + kMarginSubcarriers) * shape_.periods),
       bins_(2 * centre_ + 1),
-      to_narrow_(static_cast<std::size_t>(narrow_size_) * shape_.periods, Fft::Direction::kInverse, Fft::Use::kRarely),
+      to_narrow_(static_cast<std::size_t>(narrow_size_) * shape_.periods, Fft::Direction::kInverse),
       from_narrow_(to_narrow_.size(), Fft::Direction::kForward, Fft::Use::kRarely),
       passband_(passband_for(shape_.periods, layout)) {}
 
@@ -77,8 +77,8 @@ bool BlockSpectrum::load(TimedSamples block) noexcept {
 
   const std::span<const Sample> output = wide_.output();
   const auto negative = static_cast<std::ptrdiff_t>(size() / 2);
-  std::ranges::copy(output.last(negative), bins_.begin() + centre_ - negative);
-  std::ranges::copy(output.first(size() - negative), bins_.begin() + centre_);
+  copy_samples(output.last(negative), std::span(bins_).subspan(centre_ - negative));
+  copy_samples(output.first(size() - negative), std::span(bins_).subspan(centre_));
   return std::isfinite(std::norm(output[1]));
 }
 

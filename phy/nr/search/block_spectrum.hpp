@@ -23,6 +23,11 @@ class BlockSpectrum {
   double samples_per_period() const noexcept { return static_cast<double>(size()) / periods(); }
   double bin_hz() const noexcept { return sample_rate_ / static_cast<double>(size()); }
 
+  /// The stream's time, so many periods into the block.
+  double seconds_at(double periods) const noexcept {
+    return (static_cast<double>(start_) + periods * samples_per_period()) / sample_rate_;
+  }
+
   /// Returns false if the block is silent or not finite. Samples may have any amplitude.
   bool load(TimedSamples block) noexcept;
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <vector>
 
+#include "phy/dsp/correlator_bank.hpp"
 #include "phy/nr/search/block_spectrum.hpp"
 
 namespace nrphy {
@@ -20,9 +21,11 @@ struct PssCandidate {
   int pss = 0;  ///< its index in the family
   float score = 0;
   std::size_t target = 0;
+  /// Of one that is expected, and was not found by correlating.
+  std::optional<Pci> pci{};
 };
 
-/// Correlates a block with each PSS at every timing, by multiplying spectra. Only construction allocates.
+/// Correlates a block with each PSS at every timing. Only construction allocates.
 ///
 /// Hypotheses lie 0.625 subcarriers and 0.8 chips apart, and every other frequency is sampled half a step later. This
 /// hexagonal lattice loses about 1 dB on average, which the receiver wins back by refining each candidate.
@@ -40,17 +43,18 @@ class PssCorrelator {
                  std::vector<PssCandidate>& out) noexcept;
 
  private:
-  void set_limits(const BlockSpectrum& spectrum, const FrequencyGroup& group) noexcept;
+  /// `floor` is added to the band's power.
+  void set_limits(std::span<const Sample> band, double floor, double scaling) noexcept;
 
   int periods_;
   int step_;
-  Fft correlation_;
+  int pss_count_;
+  int group_size_;
   Fft band_;
-  /// Conjugate spectra at unit energy, by PSS and by whether they sample half a step later.
-  std::vector<std::array<Samples, 2>> replicas_;
+  CorrelatorBank bank_;
   AlignedVector<float> powers_;
-  /// The power that a correlation must exceed at each timing.
-  AlignedVector<float> limits_;
+  /// The power that a correlation must exceed in each stretch.
+  std::array<float, CorrelatorBank::kSize / CorrelatorBank::kStretch> limits_{};
 };
 
 }  // namespace nrphy

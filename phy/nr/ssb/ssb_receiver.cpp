@@ -69,7 +69,9 @@ SsbAttempt SsbReceiver::receive(std::span<const Sample> samples, const SsbHint& 
 
   attempt.tried_pbch = true;
   if (!hint.pci) refine_frequency(attempt.pci);
-  if (const std::optional<BchContent> content = decode_pbch(attempt.pci, hint.prior))
+  attempt.position = demodulator_.position();
+  attempt.frequency = demodulator_.frequency();
+  if (const std::optional<BchContent> content = decode_pbch(attempt.pci, hint))
     attempt.reading = measure(attempt.pci, *content);
   return attempt;
 }
@@ -124,7 +126,7 @@ void SsbReceiver::refine_frequency(Pci pci) noexcept {
   demodulator_.correct(drift);
 }
 
-std::optional<BchContent> SsbReceiver::decode_pbch(Pci pci, const std::optional<BchPrior>& prior) noexcept {
+std::optional<BchContent> SsbReceiver::decode_pbch(Pci pci, const SsbHint& hint) noexcept {
   const SyncSequence sss = family().sss(pci);
   for (int symbol = layout_.flanks_pss ? 0 : 1; symbol < kSsbSymbols; ++symbol) demodulator_.demodulate(symbol);
 
@@ -137,9 +139,34 @@ std::optional<BchContent> SsbReceiver::decode_pbch(Pci pci, const std::optional<
   std::ranges::sort(ranking, std::greater());
   for (int i = 0; i < kDmrsAttempts; ++i) {
     estimate_channel(PbchPilots(demodulator_, pci, sss, ranking[i].second), coherence);
-    if (std::optional<BchContent> content = decode_with_dmrs(pci, ranking[i].second, prior)) return content;
+    const PbchCombiner::Block block{pci, ranking[i].second, hint.frames.value_or(0), demap(pci)};
+    std::optional<BchContent> content = decode_with_dmrs(pci, block.dmrs_index, block.llrs, hint.prior);
+    if (!content && hint.frames) content = decode_combined(block);
+    if (content) return content;
   }
   return std::nullopt;
+}
+
+std::optional<BchContent> SsbReceiver::decode_combined(const PbchCombiner::Block& block) noexcept {
+  for (int guess = 0; guess < PbchCombiner::kGuesses; ++guess) {
+    const std::optional<PbchCombiner::SoftBits> sum = combiner_.combined(block, guess, transmitter_.bch());
+    if (!sum) continue;
+    const std::optional<BchContent> content = decode_with_dmrs(block.pci, block.dmrs_index, *sum, std::nullopt);
+    // Under a wrong guess, the earlier blocks alone could pass for a later one. This block must bear it out.
+    if (content && content->occasion.sfn % PbchCombiner::kGuesses == guess && is_borne_out(block, *content))
+      return content;
+  }
+  combiner_.keep(block);
+  return std::nullopt;
+}
+
+bool SsbReceiver::is_borne_out(const PbchCombiner::Block& block, const BchContent& content) const noexcept {
+  constexpr double kDeviations = 5;
+  PbchCombiner::SoftBits agreement = block.llrs;
+  descramble(agreement, pbch_scrambling(block.pci, content.occasion.index, layout_));
+  descramble(agreement, transmitter_.bch().encode(block.pci, content));
+  return std::reduce(agreement.begin(), agreement.end(), 0) >
+         kDeviations * std::sqrt(std::inner_product(agreement.begin(), agreement.end(), agreement.begin(), 0));
 }
 
 void SsbReceiver::estimate_channel(const PbchPilots& pilots, int coherence) noexcept {
@@ -149,8 +176,7 @@ void SsbReceiver::estimate_channel(const PbchPilots& pilots, int coherence) noex
   smoother_.estimate(std::span(sums).first(layout_.subcarriers), pilots.counts());
 }
 
-std::optional<BchContent> SsbReceiver::decode_with_dmrs(Pci pci, int dmrs_index,
-                                                        const std::optional<BchPrior>& prior) noexcept {
+PbchCombiner::SoftBits SsbReceiver::demap(Pci pci) const noexcept {
   std::array<Sample, kSsbSymbols> turns_back;
   for (int symbol = 0; symbol < kSsbSymbols; ++symbol) turns_back[symbol] = phasor((kSssSymbol - symbol) * phase_step_);
   FixedVector<Sample, SsbLayout::kMaxBits / 2> matched;
@@ -158,9 +184,15 @@ std::optional<BchContent> SsbReceiver::decode_with_dmrs(Pci pci, int dmrs_index,
     if (!is_pilot)
       matched.push_back(demodulator_.row(symbol)[k] * turns_back[symbol] * std::conj(smoother_.channel(k)));
   });
-  FixedVector<Llr, SsbLayout::kMaxBits> scrambled;
+  PbchCombiner::SoftBits scrambled;
   scrambled.resize(layout_.coded_bits());
   demap_qpsk(matched, scrambled);
+  return scrambled;
+}
+
+std::optional<BchContent> SsbReceiver::decode_with_dmrs(Pci pci, int dmrs_index,
+                                                        const PbchCombiner::SoftBits& scrambled,
+                                                        const std::optional<BchPrior>& prior) noexcept {
   // Erasures alone decode to all zeros, which passes the CRC.
   if (std::ranges::count(scrambled, 0) > layout_.coded_bits() * 3 / 4) return std::nullopt;
 

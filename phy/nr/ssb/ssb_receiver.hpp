@@ -4,6 +4,7 @@
 #include <span>
 
 #include "phy/nr/channel_smoother.hpp"
+#include "phy/nr/ssb/pbch_combiner.hpp"
 #include "phy/nr/ssb/pbch_pilots.hpp"
 #include "phy/nr/ssb/ssb_demodulator.hpp"
 #include "phy/nr/ssb/ssb_transmitter.hpp"
@@ -19,6 +20,8 @@ struct SsbHint {
   /// Of a cell that is tracked. Its frequency is then better known than a weak block could tell.
   std::optional<Pci> pci{};
   std::optional<BchPrior> prior{};
+  /// Its time in frames, from any origin. With it, a block that fails is combined with those that follow.
+  std::optional<double> frames{};
 };
 
 /// A block whose CRC passed.
@@ -39,6 +42,9 @@ struct SsbAttempt {
   float sss_score = 0;
   Pci pci;
   bool tried_pbch = false;
+  // Where it was tried.
+  double position = 0;
+  double frequency = 0;
   std::optional<SsbReading> reading;
 };
 
@@ -68,8 +74,12 @@ class SsbReceiver {
  private:
   void identify_cell(const SsbHint& hint, SsbAttempt& attempt) noexcept;
   void refine_frequency(Pci pci) noexcept;
-  std::optional<BchContent> decode_pbch(Pci pci, const std::optional<BchPrior>& prior) noexcept;
-  std::optional<BchContent> decode_with_dmrs(Pci pci, int dmrs_index, const std::optional<BchPrior>& prior) noexcept;
+  std::optional<BchContent> decode_pbch(Pci pci, const SsbHint& hint) noexcept;
+  PbchCombiner::SoftBits demap(Pci pci) const noexcept;
+  std::optional<BchContent> decode_combined(const PbchCombiner::Block& block) noexcept;
+  std::optional<BchContent> decode_with_dmrs(Pci pci, int dmrs_index, const PbchCombiner::SoftBits& scrambled,
+                                             const std::optional<BchPrior>& prior) noexcept;
+  bool is_borne_out(const PbchCombiner::Block& block, const BchContent& content) const noexcept;
   void estimate_channel(const PbchPilots& pilots, int coherence) noexcept;
   SsbReading measure(Pci pci, const BchContent& content) noexcept;
   SsbRow expected_row(int symbol) const noexcept;
@@ -84,6 +94,7 @@ class SsbReceiver {
   double phase_step_ = 0;
 
   PolarDecoder decoder_;
+  PbchCombiner combiner_;
   int l_max_ = 8;  ///< one that explains the decoded block
   SsbTransmitter transmitter_;
   ResourceGrid sent_;

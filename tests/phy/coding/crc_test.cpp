@@ -25,6 +25,19 @@ TEST(Crc, EqualsLongDivisionAtEveryLength) {
   }
 }
 
+TEST(Crc, LongMessagesEqualLongDivisionOnEverySimdTarget) {
+  std::mt19937 random(3);
+  for (std::size_t count = 500; count < 3000; count += 61) {
+    const std::string bits = random_bits(count, random);
+    on_every_simd_target([&] {
+      const Bits<32> whole = {kCrc24B.of(packed(bits), count)};
+      EXPECT_EQ(unpacked(whole, 24), plain::crc(bits, {24, 23, 6, 5, 1, 0})) << count;
+      const Bits<32> continued = {kCrc11.of(packed(bits.substr(7)), count - 7, kCrc11.of(packed(bits), 7))};
+      EXPECT_EQ(unpacked(continued, 11), plain::crc(bits, {11, 10, 9, 5, 0})) << count;
+    });
+  }
+}
+
 TEST(Crc, ContinuesFromAnEarlierPart) {
   std::mt19937 random(2);
   const std::string bits = random_bits(150, random);

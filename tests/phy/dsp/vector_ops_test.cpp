@@ -47,14 +47,9 @@ void check_arithmetic(std::size_t size) {
 
 void check_powers(std::size_t size) {
   const Samples in = noise(size, 3);
-  std::vector<float> limits(size);
-  powers(in, limits);
-  for (std::size_t n = 0; n < size; ++n) ASSERT_NEAR(limits[n], std::norm(in[n]), 1e-5);
-  for (float& limit : limits) limit += 0.01F;
-  EXPECT_EQ(find_power_above(in, limits, 0), size);
-  limits[size / 2] = limits[size - 1] = 0;
-  EXPECT_EQ(find_power_above(in, limits, 0), size / 2);
-  EXPECT_EQ(find_power_above(in, limits, size - 1), size - 1);
+  std::vector<float> actual(size);
+  powers(in, actual);
+  for (std::size_t n = 0; n < size; ++n) ASSERT_NEAR(actual[n], std::norm(in[n]), 1e-5);
 
   Level expected;
   for (const Sample sample : in) {
