@@ -46,8 +46,8 @@ struct PipelineStatistics {
   /// Each has one writer: the radio thread its own, and the PHY thread the others.
   std::array<DurationHistogram, kStageNames.size()> stage_times;
   // One thread writes each.
-  alignas(kCacheLine) Counter blocks_in;
-  alignas(kCacheLine) Counter blocks_out;
+  Counter blocks_in;
+  Counter blocks_out;
 
   // Written by the PHY thread.
   alignas(kCacheLine) Counter clipped;  ///< I and Q values

@@ -141,7 +141,7 @@ TEST_F(WithMac, TheExampleBuildsAgainstTheInstalledLibraryAndDrivesACell) {
   const std::string source = NRPHY_SOURCE_DIR "/phy/mac_link/example_mac.c";
   EXPECT_LT(std::ranges::count(contents_of(source), '\n'), 100);
   const std::string script = R"(set -e; export PATH=/usr/bin:/bin; cmake --install "$1" --component mac --prefix "$2"
-      lib=$(dirname "$(find "$2" -name libnrphy-mac.so)")
+      lib=$(find "$2" -name libnrphy-mac.so -printf %h)
       export PKG_CONFIG_PATH="$lib/pkgconfig"; objdump -p "$lib/libnrphy-mac.so" | grep NEEDED >&2
       cc -std=c99 -pedantic -Wall -Werror "$3" $(pkg-config --cflags --libs nrphy-mac) -Wl,-rpath,"$lib" -o "$2/mac")";
   const std::string build = NRPHY_BIN_DIR "/..";

@@ -59,7 +59,9 @@ has "nrphy broadcast decode" "$(MANPATH=$usr/share/man man --warnings nrphy 2> w
 completed() {
   # shellcheck source=/dev/null
   source "$usr/share/bash-completion/completions/nrphy"
-  COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)) _nrphy
+  COMP_WORDS=("$@")
+  COMP_CWORD=$(($# - 1))
+  _nrphy
   echo "${COMPREPLY[*]}"
 }
 has "^scan$" "$(completed nrphy sc)"
