@@ -1,9 +1,12 @@
 #include "config/document.hpp"
 
 #include <fmt/core.h>
+#include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
+#include <sstream>
+#include <utility>
 
 #include "phy/dsp/error.hpp"
 #include "phy/dsp/text.hpp"
@@ -70,12 +73,38 @@ class Flattener {
   std::size_t bytes_ = 0;
 };
 
+/// At a stray comma yaml-cpp finds empty documents without end, until memory runs out.
+class EndlessnessCheck final : public YAML::EventHandler {
+ public:
+  static void run(const std::string& yaml) {
+    std::istringstream stream(yaml);
+    EndlessnessCheck check;
+    for (YAML::Parser parser(stream); parser.HandleNextDocument(check);) continue;
+  }
+
+ private:
+  void OnDocumentStart(const YAML::Mark& mark) override {
+    if (std::exchange(last_start_, mark.pos) == mark.pos) throw YAML::ParserException(mark, "a stray comma or bracket");
+  }
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark&, YAML::anchor_t) override {}
+  void OnAlias(const YAML::Mark&, YAML::anchor_t) override {}
+  void OnScalar(const YAML::Mark&, const std::string&, YAML::anchor_t, const std::string&) override {}
+  void OnSequenceStart(const YAML::Mark&, const std::string&, YAML::anchor_t, YAML::EmitterStyle::value) override {}
+  void OnSequenceEnd() override {}
+  void OnMapStart(const YAML::Mark&, const std::string&, YAML::anchor_t, YAML::EmitterStyle::value) override {}
+  void OnMapEnd() override {}
+
+  int last_start_ = -1;
+};
+
 }  // namespace
 
 Document parse_document(const std::string& yaml, const std::string& name) {
   Document document{name, {}};
   Flattener flattener(document);
   try {
+    EndlessnessCheck::run(yaml);
     for (const YAML::Node& root : YAML::LoadAll(yaml)) {
       if (root.IsNull()) continue;
       if (!root.IsMap()) flattener.fail(root.Mark().line + 1, "expected keys and values, such as 'role: gnb'");

@@ -47,7 +47,13 @@ std::optional<CsvNumber> parse_csv_number(std::string_view text) noexcept {
   std::array<char, CsvCells::kLongestCell> plain;
   std::size_t size = 0;
   bool follows_space = false;
-  for (const char c : trimmed(text).substr(0, plain.size())) {
+  text = trimmed(text).substr(0, plain.size());
+  // A spreadsheet's way to write a negative number, but Python's to write any complex one.
+  const double real_sign = text.starts_with('(') && text.ends_with(')') ? -1 : 1;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const bool is_unicode_minus = text.substr(i).starts_with("\u2212");
+    const char c = is_unicode_minus ? '-' : text[i];
+    i += is_unicode_minus ? 2 : 0;
     const bool is_sign = c == '+' || c == '-';
     if (c == ' ' || c == '(' || c == ')') {
       follows_space = size > 0 && plain[size - 1] != '+' && plain[size - 1] != '-';
@@ -62,7 +68,7 @@ std::optional<CsvNumber> parse_csv_number(std::string_view text) noexcept {
 
   const std::optional<double> first = take_real(text);
   if (!first) return std::nullopt;
-  if (text.empty()) return CsvNumber{*first};
+  if (text.empty()) return CsvNumber{real_sign * *first};
   if (is_imaginary_unit(text)) return CsvNumber{{0, *first}, true};
   const std::optional<double> second = text[0] == '+' || text[0] == '-' ? take_real(text) : std::nullopt;
   if (second && is_imaginary_unit(text)) return CsvNumber{{*first, *second}, true};
@@ -109,7 +115,8 @@ void CsvCells::skip_line() {
 
 bool CsvCells::find_row() {
   for (int c = peek(); c != EOF; c = peek()) {
-    if (c == '#' || c == '%') {
+    // #N/A and its like are a spreadsheet's errors.
+    if ((c == '#' && std::isupper(static_cast<unsigned char>(text_[place_ + 1])) == 0) || c == '%') {
       skip_line();
     } else if (c == '\n' || c == ' ' || (c == '\t' && separator_ != '\t')) {
       line_ += c == '\n' ? 1 : 0;

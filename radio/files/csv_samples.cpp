@@ -60,6 +60,24 @@ bool could_be_signal(std::span<const CsvRow> rows, std::size_t column) {
   return !std::ranges::is_sorted(values) || 2 * rises < values.size();
 }
 
+/// Among whole numbers, "1,031" may be a thousand times what it seems.
+void refuse_grouped_digits(std::span<const CsvRow> rows, std::size_t column) {
+  const CsvCells::Cell* grouped = nullptr;
+  std::size_t whole = 0;
+  for (const CsvRow& row : rows) {
+    if (!number_at(row, column)) continue;
+    const std::string_view text = trimmed(row[column].text);
+    const std::size_t mark = text.find_first_of(".,");
+    if (mark != std::string_view::npos && mark + 4 != text.size()) return;
+    if (mark != std::string_view::npos) grouped = &row[column];
+    whole += mark == std::string_view::npos && text.size() >= 3 ? 1 : 0;
+  }
+  if (grouped != nullptr && 10 * whole > rows.size()) {
+    throw InputError(fmt::format("line {}: {} seems to have a separator for thousands. Save the numbers without",
+                                 grouped->line, in_quotes(grouped->text)));
+  }
+}
+
 CsvLayout layout_of(std::span<const CsvRow> rows) {
   const auto first = std::ranges::find_if(rows, has_samples);
   if (first == rows.end())
@@ -87,9 +105,11 @@ CsvLayout layout_of(std::span<const CsvRow> rows) {
     // R leaves out the name of its first column.
     const std::size_t skew = header->size() + 1 == first->size() && !trimmed(first->back().text).empty() ? 1 : 0;
     if (real && imaginary && real != imaginary) return {layout.first_line, *real + skew, *imaginary + skew};
+    // Below a header, a row with one number is a damaged sample.
+    if (number_at(*header, 0) || number_at(*header, 1)) layout.first_line = header->front().line;
   }
   const std::vector<std::size_t>& columns = signal_columns.size() >= 2 ? signal_columns : number_columns;
-  return {layout.first_line, columns.at(0), columns.at(1)};
+  return {first->front().line, columns.at(0), columns.at(1)};
 }
 
 class CsvSamples final : public SampleSource {
@@ -103,6 +123,7 @@ class CsvSamples final : public SampleSource {
       }
       if (rows.back().empty()) rows.pop_back();
       layout_ = layout_of(rows);
+      if (layout_.imaginary) refuse_grouped_digits(rows, layout_.real);
     });
     cells_.restart();
     progress = cells_.progress();

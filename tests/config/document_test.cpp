@@ -62,5 +62,13 @@ TEST(Document, InputPastTheLimitsIsRefused) {
   EXPECT_THAT(message_of<ConfigError>([] { load_document("/dev/zero"); }), HasSubstr("larger than the limit"));
 }
 
+TEST(Document, AStrayCommaIsRefusedWithItsLine) {
+  EXPECT_THAT(message_of<ConfigError>([] { parse_document(",", "x"); }),
+              HasSubstr("x:1: not valid YAML: a stray comma"));
+  EXPECT_THAT(message_of<ConfigError>([] { parse_document("
+{role: gnb},
+", "x"); }), HasSubstr("x:2: not valid YAML"));
+}
+
 }  // namespace
 }  // namespace nrphy

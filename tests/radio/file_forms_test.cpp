@@ -105,6 +105,8 @@ TEST_F(FileForms, CsvOpensAsProgramsSaveIt) {
            "# made with numpy\n" + table("{1:.18e} {2:.18e}\n"),
            table("   {1:.7E}   {2:+.7E}  \n"),
            table("{1}{2:+}i\n"),
+           table("({1},{2})\n"),
+           replaced(table("{1},{2}\n"), '-', "\u2212"),
            table(" ({1:.9e}{2:+.9e}j)\n"),
            "n,z\n" + table("{0},{1} {2:+}i\n"),
            table("{1}{2:+}i,") + "\n",
@@ -123,6 +125,10 @@ TEST_F(FileForms, DamagedCsvIsMendedOrRefusedWithItsLine) {
   EXPECT_THAT(warnings_, AllOf(HasSubstr("3 samples are not finite"), HasSubstr("cut off")));
   EXPECT_EQ(read("a.csv", "1,2\n3,-").size(), 1U);
   EXPECT_THAT(problem("a.csv", "I,Q\r\n1,2\r\n3,x\r\n5,6\r\n"), HasSubstr("a.csv: line 3: 'x' is not a number"));
+  EXPECT_EQ(read("a.csv", "(1.5),2\n").at(0), Sample(-1.5F, 2));
+  EXPECT_THAT(problem("a.csv", "I,Q\n#N/A,2\n3,4\n"), HasSubstr("line 2: '#N/A' is not a number"));
+  EXPECT_THAT(problem("a.csv", "812;-433\n1.031;7\n-250;90\n"),
+              HasSubstr("line 2: '1.031' seems to have a separator for thousands"));
   EXPECT_THAT(problem("a.csv", "1,2\n3\n5,6\n"), HasSubstr("line 2 has too few columns"));
   EXPECT_THAT(problem("a.csv", table("{1}\n")), HasSubstr("a column each for I and Q"));
   EXPECT_THAT(problem("a.csv", table("{1},") + "\n" + table("{2},")), HasSubstr("more than 64 columns"));

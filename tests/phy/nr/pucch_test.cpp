@@ -84,8 +84,8 @@ TEST(Pucch, Format3IsTheStandardsFormula) {
     for (int k = 0; k < 72; ++k) {
       std::complex<double> expected;
       for (int m = 0; m < 72 && !is_dmrs; ++m)
-        expected += std::polar((data[next + m] == '0' ? 1 : -1) / std::sqrt(72.0),
-                               kTwoPi * (m % 2 / 4.0 + 0.125 - m * k / 72.0));
+        expected += (data[next + m] == '0' ? 1.0 : -1.0) *
+                    std::polar(1 / std::sqrt(72.0), kTwoPi * (m % 2 / 4.0 + 0.125 - m * k / 72.0));
       if (is_dmrs)
         expected =
             std::polar(1.0, kTwoPi * (std::stoi(shift, nullptr, 2) * k / 12.0 - root * (k % 71) * (k % 71 + 1) / 142));
