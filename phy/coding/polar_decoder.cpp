@@ -1,5 +1,6 @@
 #include "phy/coding/polar_decoder.hpp"
 
+#include <algorithm>
 #include "phy/coding/polar_kernel.hpp"
 
 namespace nrphy {
@@ -32,18 +33,21 @@ void PolarDecoder::message(const PolarCode& code, int candidate, BitSpan out) co
   constexpr unsigned kChunkBits = PolarWorkspace::Checkpoint::kBits;
   const std::span<const std::uint16_t> ranks = code.decoding_rank();
 
-  std::array<std::uint16_t, kMaxPolarLength / kChunkBits> decided;
+  Bits<kMaxPolarLength> decided;
+  std::fill_n(decided.begin(), words_for(ranks.size()), 0);
   unsigned lane = workspace_->lanes[candidate];
   for (std::size_t chunk = (ranks.size() + kChunkBits - 1) / kChunkBits; chunk-- > 0;) {
-    decided[chunk] = workspace_->checkpoints[chunk].bits[lane];
+    decided[chunk * kChunkBits / kWordBits] |= Word{workspace_->checkpoints[chunk].bits[lane]}
+                                               << (chunk * kChunkBits % kWordBits);
     lane = workspace_->checkpoints[chunk].origin[lane];
   }
 
   for (std::size_t first = 0; first < ranks.size(); first += kWordBits) {
+    const std::span<const std::uint16_t> part =
+        ranks.subspan(first, std::min<std::size_t>(kWordBits, ranks.size() - first));
     Word word = 0;
-    for (std::size_t i = std::min(first + kWordBits, ranks.size()); i-- > first;) {
-      word = (word << 1) | ((decided[ranks[i] / kChunkBits] >> (ranks[i] % kChunkBits)) & 1U);
-    }
+#pragma GCC unroll 4
+    for (std::size_t i = part.size(); i-- > 0;) word = 2 * word + bit_at(decided, part[i]);
     out[first / kWordBits] = word;
   }
 }

@@ -265,7 +265,7 @@ void recover(const PolarCode& code, const Llr* llrs, std::int16_t* channel) {
   constexpr int kCertain = std::numeric_limits<std::int16_t>::max();
   std::fill_n(channel, code.length(), 0);
   for (const PolarCode::Run& run : code.shortened_runs()) std::fill_n(channel + run.first, run.count, kCertain);
-  const hn::Full128<std::int16_t> d;
+  const hn::CappedTag<std::int16_t, 16> d;
   const hn::Rebind<Llr, decltype(d)> narrow;
   for (const PolarCode::Run& run : code.sent_runs()) {
     std::int16_t* const sums = channel + run.first;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 #include <tuple>
+#include <utility>
 
 #include "phy/coding/polar_kernel.hpp"
 
@@ -30,12 +31,14 @@ class SingleWalk {
       if (length < kSize) return run<kSize / 2>(length);
     }
     visit<kSize>(1, workspace_.channel.data(), workspace_.hard.data(), true);
+    if (decided_ % kBits != 0) save_checkpoint();
     workspace_.lanes[0] = workspace_.metrics[0] = 0;
   }
 
  private:
   using Node = PolarCode::Node;
   static constexpr std::size_t kShortest = 8;
+  static constexpr unsigned kBits = PolarWorkspace::Checkpoint::kBits;
 
   /// Decodes a subtree into `hard`, as 0 or -1. Nothing reads the decisions of a node that `ends_code`.
   template <std::size_t kSize>
@@ -56,8 +59,8 @@ class SingleWalk {
       unsigned bits = 0;
       for (std::size_t i = 0; i < kShortest; ++i) bits |= decisions[i] & (1 << i);
       const hn::Full128<std::int16_t> d;
-      alignas(16) constexpr std::int16_t kBits[] = {1, 2, 4, 8, 16, 32, 64, 128};
-      hn::Store(hn::VecFromMask(d, hn::TestBit(hn::Set(d, static_cast<std::int16_t>(bits)), hn::Load(d, kBits))), d,
+      alignas(16) constexpr std::int16_t kPlaces[] = {1, 2, 4, 8, 16, 32, 64, 128};
+      hn::Store(hn::VecFromMask(d, hn::TestBit(hn::Set(d, static_cast<std::int16_t>(bits)), hn::Load(d, kPlaces))), d,
                 hard);
     } else {
       const hn::CappedTag<std::int16_t, kHalf> d;
@@ -105,7 +108,6 @@ class SingleWalk {
 
   /// Decides the next leaf, as 0 or -1.
   HWY_INLINE int decide(int soft) {
-    constexpr unsigned kBits = PolarWorkspace::Checkpoint::kBits;
     unsigned bit = soft < 0 ? 1 : 0;
     if constexpr (!kIsPlain) {
       const PolarCode::Leaf leaf = *leaf_++;
@@ -115,12 +117,15 @@ class SingleWalk {
         bit = bit_at(known_.values, leaf.message_bit);
       parities_ ^= bit << leaf.parity_class();
     }
-    PolarWorkspace::Checkpoint& checkpoint = workspace_.checkpoints[decided_ / kBits];
-    recent_ = (decided_ % kBits == 0 ? 0 : recent_) | bit << decided_ % kBits;
-    checkpoint.bits[0] = static_cast<std::uint16_t>(recent_);
-    checkpoint.origin[0] = 0;
-    ++decided_;
+    recent_ |= bit << decided_ % kBits;
+    if (++decided_ % kBits == 0) save_checkpoint();
     return -static_cast<int>(bit);
+  }
+
+  HWY_INLINE void save_checkpoint() {
+    PolarWorkspace::Checkpoint& checkpoint = workspace_.checkpoints[(decided_ - 1) / kBits];
+    checkpoint.bits[0] = static_cast<std::uint16_t>(std::exchange(recent_, 0));
+    checkpoint.origin[0] = 0;
   }
 
   const Node* tree_;

@@ -45,6 +45,8 @@ TEST(Document, AnOverrideReplacesTheFilesValue) {
 TEST(Document, MalformedYamlIsRefusedWithItsLine) {
   EXPECT_THAT(problem("a: 1\nb: [1\nc: 2"), testing::ContainsRegex("x.yaml:[34]: not valid YAML"));
   EXPECT_THAT(problem("a:\n\tb: 1"), HasSubstr("not tabs"));
+  EXPECT_THAT(problem(","), HasSubstr("x.yaml:1: not valid YAML: a stray comma"));
+  EXPECT_THAT(problem("\n{a: 1},\n"), HasSubstr("x.yaml:2: not valid YAML"));
   EXPECT_THAT(problem("a: 1\nA: 2"), HasSubstr("x.yaml:2: 'a' is already set on line 1"));
   EXPECT_THAT(problem("just words"), HasSubstr("expected keys and values"));
 }
@@ -60,14 +62,6 @@ TEST(Document, InputPastTheLimitsIsRefused) {
   EXPECT_THAT(problem("a: &loop {b: *loop}"), HasSubstr("nested deeper"));
   EXPECT_THAT(problem("a: " + std::string(3000, '[')), HasSubstr("x.yaml"));
   EXPECT_THAT(message_of<ConfigError>([] { load_document("/dev/zero"); }), HasSubstr("larger than the limit"));
-}
-
-TEST(Document, AStrayCommaIsRefusedWithItsLine) {
-  EXPECT_THAT(message_of<ConfigError>([] { parse_document(",", "x"); }),
-              HasSubstr("x:1: not valid YAML: a stray comma"));
-  EXPECT_THAT(message_of<ConfigError>([] { parse_document("
-{role: gnb},
-", "x"); }), HasSubstr("x:2: not valid YAML"));
 }
 
 }  // namespace

@@ -112,9 +112,14 @@ void PdcchChannel::estimate(const Regs& regs, float noise) noexcept {
   }
 }
 
-std::optional<float> PdcchChannel::demap(const Regs& regs, std::span<Llr> llrs) noexcept {
+std::optional<float> PdcchChannel::strength(const Regs& regs) noexcept {
   group(regs);
   if (known_ == nullptr && !is_present()) return std::nullopt;
+  return by_bundle_.explained / std::sqrt(all_.count);
+}
+
+float PdcchChannel::demap(const Regs& regs, std::span<Llr> llrs) noexcept {
+  group(regs);
   const float noise_power = known_ != nullptr ? known_->noise_power : noise();
   estimate(regs, noise_power);
 

@@ -12,9 +12,11 @@ class PdcchChannel {
   void measure(const ResourceGrid& grid, const Coreset& coreset, int first_symbol, Slot slot,
                const KnownChannel* known) noexcept;
 
-  /// Writes the soft bits of the candidate in these REGs, still scrambled, and returns its SNR. Returns nothing if its
-  /// DM-RS does not stand out of the noise.
-  std::optional<float> demap(const Regs& regs, std::span<Llr> llrs) noexcept;
+  /// Nothing unless the DM-RS of the candidate in these REGs stands out of the noise. A candidate that is a DCI has
+  /// more than one that is a part of it, or that has room to spare.
+  std::optional<float> strength(const Regs& regs) noexcept;
+  /// Writes its soft bits, still scrambled, and returns its SNR.
+  float demap(const Regs& regs, std::span<Llr> llrs) noexcept;
 
  private:
   /// Some pilots, each times the conjugate of the one that was sent.

@@ -19,21 +19,15 @@ const auto kEvidence = [] {
   return table;
 }();
 
-template <typename Agreement>
-float evidence_of(std::span<const Llr> llrs, Agreement agreement) noexcept {
+float evidence_for(ConstBitSpan code_word, std::span<const Llr> llrs) noexcept {
+  std::array<Llr, kMaxPdcchBits> agreement;
+  std::ranges::copy(llrs, agreement.begin());
+  descramble(std::span(agreement).first(llrs.size()), code_word);
   std::array<float, 4> sums{};
   for (std::size_t i = 0; i < llrs.size(); i += sums.size()) {
-    for (std::size_t j = 0; j < sums.size(); ++j) sums[j] += kEvidence[agreement(llrs[i + j]) + 128];
+    for (std::size_t j = 0; j < sums.size(); ++j) sums[j] += kEvidence[agreement[i + j] + 128];
   }
   return sums[0] + sums[1] + sums[2] + sums[3];
-}
-
-float evidence_for(ConstBitSpan code_word, std::span<const Llr> llrs) noexcept {
-  std::array<Llr, kMaxPdcchBits> storage;
-  const std::span<Llr> agreement = std::span(storage).first(llrs.size());
-  std::ranges::copy(llrs, agreement.begin());
-  descramble(agreement, code_word);
-  return evidence_of(agreement, std::identity());
 }
 
 }  // namespace
@@ -47,11 +41,15 @@ void PdcchReceiver::load(const ResourceGrid& grid, const Coreset& coreset, int f
 
 void PdcchReceiver::search(const BlindSearch& search) noexcept {
   const auto scrambling = gold_bits<kMaxPdcchBits>(search.scrambling.seed());
-  // The widest come first, because what lies inside a DCI can seldom explain more, and then need not be decoded.
-  for (int level = kMaxAggregationLevel; level > 0; level /= 2) {
-    for (const PdcchCandidate candidate : search.candidates) {
-      if (candidate.level == level) examine(search, candidate, scrambling);
-    }
+  // The likeliest come first, because what overlaps a DCI need seldom be decoded.
+  FixedVector<std::pair<float, PdcchCandidate>, 64> ranking;
+  for (const PdcchCandidate& candidate : search.candidates) {
+    if (const std::optional<float> strength = channel_->strength(coreset_.regs_of(candidate)); strength >= 0)
+      ranking.push_back({*strength, candidate});
+    if (!ranking.full() && &candidate != &search.candidates.back()) continue;
+    std::ranges::sort(ranking, std::greater(), &decltype(ranking)::value_type::first);
+    for (const auto& entry : ranking) examine(search, entry.second, scrambling);
+    ranking.clear();
   }
 }
 
@@ -60,22 +58,19 @@ void PdcchReceiver::examine(const BlindSearch& search, PdcchCandidate candidate,
   const auto fits = [&](int size) { return DciCodes::exists(size, coded_bits); };
   if (std::ranges::none_of(search.sizes, fits)) return;
   const Regs regs = coreset_.regs_of(candidate);
-  float to_beat = 0;
   for (const FoundDci& other : found_) {
+    // One DCI can pass at two levels only from the same CCE on. A coded bit adds at most one bit of evidence.
+    const bool may_replace = other.candidate.cce == candidate.cce && other.evidence < static_cast<float>(coded_bits);
     const auto is_taken = [&](const Reg& reg) { return other.footprint.has(first_symbol_ + reg.symbol, reg.rb); };
-    if (std::ranges::any_of(regs, is_taken)) to_beat = std::max(to_beat, other.evidence);
+    if (!may_replace && std::ranges::any_of(regs, is_taken)) return;
   }
-  if (to_beat >= static_cast<float>(coded_bits)) return;
 
   std::array<Llr, kMaxPdcchBits> storage;
   const std::span<Llr> llrs = std::span(storage).first(coded_bits);
-  const std::optional<float> snr = channel_->demap(regs, llrs);
-  if (!snr) return;
-  // No code word explains more than the hard decisions do.
-  const float most_evidence = to_beat > 0 ? evidence_of(llrs, [](Llr llr) { return std::abs(llr); }) : INFINITY;
+  const float snr = channel_->demap(regs, llrs);
   descramble(llrs, scrambling);
   for (const int size : search.sizes) {
-    if (fits(size) && most_evidence > to_beat) decode(search, candidate, size, llrs, *snr);
+    if (fits(size)) decode(search, candidate, size, llrs, snr);
   }
 }
 
