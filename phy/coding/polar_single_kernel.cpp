@@ -1,6 +1,7 @@
 // Successive cancellation with one path. Long nodes are vectors; the shortest stay in ordinary registers.
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 #include <tuple>
 #include <utility>
@@ -53,6 +54,7 @@ class SingleWalk {
   template <std::size_t kHalf>
   HWY_NOINLINE void visit_children(std::size_t node, const std::int16_t* soft, std::int16_t* hard, bool ends_code) {
     if constexpr (2 * kHalf == kShortest) {
+      if (kIsPlain && takes_signs(node, soft, hard)) return;
       std::array<int, kShortest> values;
       std::copy_n(soft, kShortest, values.begin());
       const std::array<int, kShortest> decisions = descend(node, values);
@@ -82,6 +84,32 @@ class SingleWalk {
       for (std::size_t i = 0; i < kHalf && !ends_code; i += hn::Lanes(d))
         hn::Store(hn::Xor(hn::Load(d, hard + i), hn::Load(d, hard + kHalf + i)), d, hard + i);
     }
+  }
+
+  /// If the signs of a shortest node's soft bits are a code word already, cancellation would only arrive at them.
+  HWY_INLINE bool takes_signs(std::size_t node, const std::int16_t* soft, std::int16_t* hard) {
+    const hn::Full128<std::int16_t> d;
+    const hn::Rebind<std::uint8_t, decltype(d)> bytes;
+    const auto bits_of = [](auto tag, auto mask) HWY_ATTR {
+      std::uint8_t bits[8];
+      hn::StoreMaskBits(tag, mask, bits);
+      return unsigned{bits[0]};
+    };
+    const auto leaves = hn::LoadU(bytes, reinterpret_cast<const std::uint8_t*>(tree_ + kShortest * node));
+    const unsigned free = bits_of(bytes, hn::Eq(leaves, hn::Set(bytes, static_cast<std::uint8_t>(Node::kRepetition))));
+    // In a node of a low rate they seldom are.
+    if (std::popcount(free) < 4) return false;
+
+    const auto values = hn::Load(d, soft);
+    unsigned message = bits_of(d, hn::Lt(values, hn::Zero(d)));
+    message ^= (message >> 1) & 0x55;
+    message ^= (message >> 2) & 0x33;
+    message ^= message >> 4;
+    if ((message & ~free) != 0 || !hn::AllFalse(d, hn::Eq(values, hn::Zero(d)))) return false;
+    for (unsigned rest = free; rest != 0; rest &= rest - 1)
+      decide(-static_cast<int>((message >> std::countr_zero(rest)) & 1U));
+    hn::Store(hn::BroadcastSignBit(values), d, hard);
+    return true;
   }
 
   /// The same two steps, on values.
