@@ -3,7 +3,7 @@ nrphy_library(nrphy_dsp
     dsp/correlator_bank.cpp dsp/fading.cpp dsp/fft.cpp dsp/gold.cpp dsp/interpolator.cpp dsp/m_sequence.cpp
     dsp/noise.cpp dsp/qam.cpp dsp/qam_kernels.cpp dsp/resampler.cpp
     dsp/sample_format.cpp dsp/simd.cpp dsp/text.cpp dsp/text_file.cpp dsp/tone_canceller.cpp dsp/units.cpp
-    dsp/vector_ops.cpp
+    dsp/vector_fft.cpp dsp/vector_ops.cpp
   PUBLIC fmt::fmt
   PRIVATE PkgConfig::fftw PkgConfig::highway ${LIQUID_LIBRARY})
 
@@ -22,7 +22,7 @@ nrphy_library(nrphy_coding
 set_source_files_properties(
   coding/ldpc_decoder.cpp coding/ldpc_encoder.cpp coding/polar_kernel.cpp dsp/interpolator.cpp dsp/noise.cpp
   coding/crc_kernel.cpp coding/polar_single_kernel.cpp
-  dsp/correlator_bank.cpp dsp/qam_kernels.cpp dsp/sample_format.cpp dsp/vector_ops.cpp
+  dsp/correlator_bank.cpp dsp/qam_kernels.cpp dsp/sample_format.cpp dsp/vector_fft.cpp dsp/vector_ops.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 nrphy_library(nrphy_nr

@@ -35,6 +35,7 @@ nrphy_tests(unit_tests unit SOURCES
   phy/dsp/bits_test.cpp
   phy/dsp/channel_test.cpp
   phy/dsp/correlator_bank_test.cpp
+  phy/dsp/fft_test.cpp
   phy/dsp/units_test.cpp
   phy/dsp/vector_ops_test.cpp
   phy/nr/bch_mapping_test.cpp

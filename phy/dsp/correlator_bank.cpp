@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cassert>
 
-#include "phy/dsp/sample_format.hpp"
 #include "phy/dsp/vector_ops.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -32,85 +31,125 @@ HWY_INLINE Complex load(const std::int16_t* from, int imag_offset = kLanes) {
   return {hn::Load(kTag, from), hn::Load(kTag, from + imag_offset)};
 }
 
-HWY_INLINE void store(Vector real, Vector imag, std::int16_t* to) {
-  hn::Store(real, kTag, to);
-  hn::Store(imag, kTag, to + kLanes);
+HWY_INLINE Vector in_every_lane(std::uint32_t twice) {
+  return hn::BitCast(kTag, hn::Set(hn::Repartition<std::uint32_t, decltype(kTag)>(), twice));
 }
 
 /// Every lane times one number, of which 32768 is 1.
-HWY_INLINE Complex times(Complex x, const std::int16_t* factor) {
-  const Vector real = hn::Set(kTag, factor[0]);
-  const Vector imag = hn::Set(kTag, factor[1]);
+HWY_INLINE Complex times(Complex x, const std::uint32_t* factor) {
+  const Vector real = in_every_lane(factor[0]);
+  const Vector imag = in_every_lane(factor[1]);
   return {hn::Sub(hn::MulFixedPoint15(x.real, real), hn::MulFixedPoint15(x.imag, imag)),
           hn::Add(hn::MulFixedPoint15(x.real, imag), hn::MulFixedPoint15(x.imag, real))};
 }
 
-/// An inverse transform of four points, which lie `step` apart in the output.
-HWY_INLINE void butterfly(Complex a, Complex b, Complex c, Complex d, std::int16_t* out, int step) {
+using Four = std::array<Complex, 4>;
+
+/// An inverse transform of four points.
+HWY_INLINE Four butterfly(Complex a, Complex b, Complex c, Complex d) {
   const Complex even_sum = {hn::Add(a.real, c.real), hn::Add(a.imag, c.imag)};
   const Complex even_rest = {hn::Sub(a.real, c.real), hn::Sub(a.imag, c.imag)};
   const Complex odd_sum = {hn::Add(b.real, d.real), hn::Add(b.imag, d.imag)};
   const Complex odd_rest = {hn::Sub(b.real, d.real), hn::Sub(b.imag, d.imag)};
-  store(hn::Add(even_sum.real, odd_sum.real), hn::Add(even_sum.imag, odd_sum.imag), out);
-  store(hn::Sub(even_rest.real, odd_rest.imag), hn::Add(even_rest.imag, odd_rest.real), out + step);
-  store(hn::Sub(even_sum.real, odd_sum.real), hn::Sub(even_sum.imag, odd_sum.imag), out + 2 * step);
-  store(hn::Add(even_rest.real, odd_rest.imag), hn::Sub(even_rest.imag, odd_rest.real), out + 3 * step);
+  return {{{hn::Add(even_sum.real, odd_sum.real), hn::Add(even_sum.imag, odd_sum.imag)},
+           {hn::Sub(even_rest.real, odd_rest.imag), hn::Add(even_rest.imag, odd_rest.real)},
+           {hn::Sub(even_sum.real, odd_sum.real), hn::Sub(even_sum.imag, odd_sum.imag)},
+           {hn::Add(even_rest.real, odd_rest.imag), hn::Sub(even_rest.imag, odd_rest.real)}}};
 }
 
-/// Decimation in time, depth first so that most of it stays in the first cache. It takes every (kSize / kPoints)th bin
-/// from `spectrum` on, times the replicas. Each level above the first halves, which keeps the mean power.
+HWY_INLINE void store(const Four& values, std::int16_t* out, int step) {
+  for (int i = 0; i < 4; ++i) {
+    hn::Store(values[i].real, kTag, out + i * step);
+    hn::Store(values[i].imag, kTag, out + i * step + kLanes);
+  }
+}
+
+/// From point k of each of four transforms, that point of each quarter of one of kPoints. It halves, which keeps the
+/// mean power.
 template <int kPoints>
-void transform(const std::int16_t* spectrum, const std::int16_t* replicas, const std::int16_t* twiddles,
-               std::int16_t* out) {
-  constexpr int kStride = 2 * kSize / kPoints;
+HWY_INLINE Four join(const std::int16_t* quarters, const std::uint32_t* twiddles, std::ptrdiff_t k) {
+  const auto at = [&](int i) HWY_ATTR { return load(quarters + 2 * kLanes * (kPoints / 4 * i + k)); };
+  const auto turned = [&](int i) HWY_ATTR { return times(at(i), twiddles + 2 * kSize / kPoints * k * i); };
+  const Vector half = hn::Set(kTag, 1 << 14);
+  return butterfly({hn::MulFixedPoint15(at(0).real, half), hn::MulFixedPoint15(at(0).imag, half)}, turned(1), turned(2),
+                   turned(3));
+}
+
+template <int kPoints>
+void transform_quarters(const std::uint32_t* spectrum, const std::int16_t* replicas, const std::uint32_t* twiddles,
+                        std::int16_t* out);
+
+/// Decimation in time, depth first so that most of it stays in the first cache. It takes every (kSize / kPoints)th bin
+/// from `spectrum` on, times the replicas.
+template <int kPoints>
+HWY_INLINE void transform(const std::uint32_t* spectrum, const std::int16_t* replicas, const std::uint32_t* twiddles,
+                          std::int16_t* out) {
   constexpr int kQuarter = 2 * kLanes * kPoints / 4;
   if constexpr (kPoints == 4) {
     const auto product = [&](int i) HWY_ATTR {
-      return times(load(replicas + 2 * kReplicas * i, kReplicas), spectrum + kStride * i);
+      return times(load(replicas + 2 * kReplicas * i, kReplicas), spectrum + 2 * kSize / kPoints * i);
     };
-    butterfly(product(0), product(1), product(2), product(3), out, kQuarter);
+    store(butterfly(product(0), product(1), product(2), product(3)), out, kQuarter);
   } else {
-    for (int i = 0; i < 4; ++i)
-      transform<kPoints / 4>(spectrum + kStride * i, replicas + 2 * kReplicas * kPoints / 4 * i, twiddles,
-                             out + kQuarter * i);
-    const Vector half = hn::Set(kTag, 1 << 14);
-    for (int k = 0; k < kPoints / 4; ++k, out += 2 * kLanes) {
-      const auto turned = [&](int i) HWY_ATTR { return times(load(out + kQuarter * i), twiddles + kStride * k * i); };
-      const Complex first = load(out);
-      butterfly({hn::MulFixedPoint15(first.real, half), hn::MulFixedPoint15(first.imag, half)}, turned(1), turned(2),
-                turned(3), out, kQuarter);
+    transform_quarters<kPoints>(spectrum, replicas, twiddles, out);
+    for (std::ptrdiff_t k = 0; k < kPoints / 4; ++k)
+      store(join<kPoints>(out, twiddles, k), out + 2 * kLanes * k, kQuarter);
+  }
+}
+
+template <int kPoints>
+void transform_quarters(const std::uint32_t* spectrum, const std::int16_t* replicas, const std::uint32_t* twiddles,
+                        std::int16_t* out) {
+  for (int i = 0; i < 4; ++i)
+    transform<kPoints / 4>(spectrum + 2 * kSize / kPoints * i, replicas + 2 * kReplicas * kPoints / 4 * i, twiddles,
+                           out + 2 * kLanes * kPoints / 4 * i);
+}
+
+/// Point k of each quarter, where it is above its limit.
+HWY_NOINLINE void keep_high(CorrelatorBank::Tables& tables, int k, int first_replica, int replicas) {
+  HWY_ALIGN std::int16_t values[4][2 * kLanes];
+  store(join<kSize>(tables.quarters.data(), tables.twiddle_factors.data(), k), &values[0][0], 2 * kLanes);
+  for (int quarter = 0; quarter < 4; ++quarter) {
+    const int time = kSize / 4 * quarter + k;
+    const auto limit = static_cast<float>(tables.limits[time / CorrelatorBank::kStretch] >> 16);
+    for (int lane = 0; lane < std::min(kLanes, replicas - first_replica); ++lane) {
+      const float power = std::norm(Sample(values[quarter][lane], values[quarter][kLanes + lane]));
+      if (power > limit * limit && tables.high.size() < tables.high.capacity())
+        tables.high.push_back({time, first_replica + lane, power});
     }
   }
 }
 
-HWY_NOINLINE void keep_peaks(CorrelatorBank::Tables& tables, int time, int timings, int first_replica, int lanes) {
-  const float limit = tables.limits[time / CorrelatorBank::kStretch];
-  for (int lane = 0; lane < lanes; ++lane) {
-    const auto power_at = [&](int at) {
-      const std::int16_t* const value = &tables.results[2 * kLanes * at + lane];
-      return std::norm(Sample(value[0], value[kLanes]));
-    };
-    const float power = power_at(time);
-    if (power > limit * limit && (time == 0 || power >= power_at(time - 1)) &&
-        (time + 1 == timings || power > power_at(time + 1)) && tables.peaks.size() < tables.peaks.capacity())
-      tables.peaks.push_back({time, first_replica + lane, power});
+/// Rounds the parts of each bin, and holds them twice.
+void make_factors(const Sample* bins, std::uint32_t* factors) {
+  constexpr hn::ScalableTag<float> kFloats;
+  constexpr hn::ScalableTag<std::uint32_t> kWords;
+  for (std::size_t i = 0; i < 2 * kSize; i += hn::Lanes(kFloats)) {
+    const auto high = hn::ShiftLeft<16>(
+        hn::BitCast(kWords, hn::NearestInt(hn::Load(kFloats, reinterpret_cast<const float*>(bins) + i))));
+    hn::Store(hn::Or(high, hn::ShiftRight<16>(high)), kWords, factors + i);
   }
 }
 
-void correlator_kernel(CorrelatorBank::Tables& tables, int replicas, int timings) {
+void correlator_kernel(CorrelatorBank::Tables& tables, const Sample* bins, int replicas) {
+  make_factors(bins, tables.spectrum_factors.data());
+  const std::uint32_t* const twiddles = tables.twiddle_factors.data();
+  std::int16_t* const quarters = tables.quarters.data();
   for (int first = 0; first < replicas; first += kLanes) {
-    transform<kSize>(tables.spectrum.data(), &tables.replicas[first], tables.twiddles.data(), tables.results.data());
-    const int lanes = std::min(kLanes, replicas - first);
-    const auto is_used = hn::FirstN(kTag, lanes);
-    const std::int16_t* result = tables.results.data();
-    for (int time = 0; time < timings; ++time, result += 2 * kLanes) {
-      // The larger part and half the smaller are at least the magnitude, and at most 12% more.
-      const Vector real = hn::Abs(load(result).real);
-      const Vector imag = hn::Abs(load(result).imag);
-      const Vector size = hn::SaturatedAdd(hn::Max(real, imag), hn::ShiftRight<1>(hn::Min(real, imag)));
-      const auto is_high =
-          hn::Gt(size, hn::Set(kTag, tables.limits[static_cast<unsigned>(time) / CorrelatorBank::kStretch]));
-      if (HWY_UNLIKELY(!hn::AllFalse(kTag, hn::And(is_high, is_used)))) keep_peaks(tables, time, timings, first, lanes);
+    transform_quarters<kSize>(tables.spectrum_factors.data(), &tables.replicas[first], twiddles, quarters);
+    const auto is_used = hn::FirstN(kTag, replicas - first);
+    for (unsigned k = 0; k < kSize / 4; ++k) {
+      const Four values = join<kSize>(quarters, twiddles, k);
+      const auto excess = [&](int quarter) HWY_ATTR {
+        // The larger part and half the smaller are at least the magnitude, and at most 12% more.
+        const Vector real = hn::Abs(values[quarter].real);
+        const Vector imag = hn::Abs(values[quarter].imag);
+        const Vector size = hn::SaturatedAdd(hn::Max(real, imag), hn::ShiftRight<1>(hn::Min(real, imag)));
+        return hn::Sub(size, in_every_lane(tables.limits[(kSize / 4 * quarter + k) / CorrelatorBank::kStretch]));
+      };
+      const Vector most = hn::Max(hn::Max(excess(0), excess(1)), hn::Max(excess(2), excess(3)));
+      if (HWY_UNLIKELY(!hn::AllFalse(kTag, hn::And(hn::Gt(most, hn::Zero(kTag)), is_used))))
+        keep_high(tables, static_cast<int>(k), first, replicas);
     }
   }
 }
@@ -129,6 +168,8 @@ constexpr float kLargestValue = 32000;
 constexpr float kLeastLimit = 20;
 /// Of the transform: its size, and four halvings.
 constexpr float kTransformGain = CorrelatorBank::kSize / 16.0F;
+
+std::uint32_t twice(int value) { return static_cast<std::uint16_t>(value) * 0x10001U; }
 
 int digits_reversed(int bin) {
   int place = 0;
@@ -161,10 +202,12 @@ CorrelatorBank::CorrelatorBank(std::span<const Samples> replicas)
       row[kMaxReplicas + i] = fixed(-replica_gain_ * spectra[i][bin].imag());
     }
     const Sample twiddle = 0.5F * phasor(1.0 * bin / kSize);
-    tables_.twiddles[2 * bin] = fixed(twiddle.real());
-    tables_.twiddles[2 * bin + 1] = fixed(twiddle.imag());
+    tables_.twiddle_factors[2 * bin] = twice(fixed(twiddle.real()));
+    tables_.twiddle_factors[2 * bin + 1] = twice(fixed(twiddle.imag()));
   }
-  tables_.peaks.reserve(kSize);
+  tables_.limits.fill(twice(32767));
+  tables_.high.reserve(4 * kSize);
+  peaks_.reserve(tables_.high.capacity());
 }
 
 std::span<const CorrelatorBank::Peak> CorrelatorBank::find_peaks(std::span<const Sample> signal, int replicas,
@@ -175,21 +218,32 @@ std::span<const CorrelatorBank::Peak> CorrelatorBank::find_peaks(std::span<const
   const auto root_energy = static_cast<float>(std::sqrt(measure_level(signal).energy));
   const float input_gain =
       kLargestValue / std::max(kTransformGain * replica_gain_, std::sqrt(float{kSize})) / root_energy;
-  tables_.peaks.clear();
   if (!std::isnormal(input_gain)) return {};
 
-  scale(signal, input_gain / 32768, forward_.input());
-  std::ranges::fill(forward_.input().subspan(signal.size()), Sample{});
-  pack_samples(forward_.run(), {SampleFormat::Type::kInt16, 32768},
-               std::as_writable_bytes(std::span(tables_.spectrum)));
+  if (signal.size() < kSize) {
+    copy_samples(signal, forward_.input());
+    std::ranges::fill(forward_.input().subspan(signal.size()), Sample{});
+    signal = forward_.input();
+  }
   const float gain = input_gain * replica_gain_ * kTransformGain;
-  for (int i = 0; i * kStretch < timings_; ++i)
-    tables_.limits[i] =
-        static_cast<std::int16_t>(std::min(32767.0F, std::max(kLeastLimit, gain * std::sqrt(limits[i]))));
+  const int stretches = (timings_ + kStretch - 1) / kStretch;
+  for (int i = 0; i < stretches; ++i)
+    tables_.limits[i] = twice(static_cast<int>(std::min(32767.0F, std::max(kLeastLimit, gain * std::sqrt(limits[i])))));
 
-  HWY_DYNAMIC_DISPATCH(correlator_kernel)(tables_, replicas, timings_);
-  for (Peak& peak : tables_.peaks) peak.power = peak.power / gain / gain;
-  return tables_.peaks;
+  std::vector<Peak>& high = tables_.high;
+  high.clear();
+  HWY_DYNAMIC_DISPATCH(correlator_kernel)(tables_, forward_.run(signal, input_gain).data(), replicas);
+  std::erase_if(high, [&](const Peak& peak) { return peak.time >= timings_; });
+
+  const auto place = [](const Peak& peak) { return 2 * kSize * peak.replica + peak.time; };
+  std::ranges::sort(high, {}, place);
+  peaks_.clear();
+  for (auto peak = high.begin(); peak != high.end(); ++peak) {
+    if (peak != high.begin() && place(peak[-1]) == place(*peak) - 1 && peak[-1].power > peak->power) continue;
+    if (peak + 1 != high.end() && place(peak[1]) == place(*peak) + 1 && peak[1].power >= peak->power) continue;
+    peaks_.push_back({peak->time, peak->replica, peak->power / gain / gain});
+  }
+  return peaks_;
 }
 
 }  // namespace nrphy

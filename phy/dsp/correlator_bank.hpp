@@ -31,15 +31,18 @@ class CorrelatorBank {
   std::span<const Peak> find_peaks(std::span<const Sample> signal, int replicas,
                                    std::span<const float> limits) noexcept;
 
-  /// What the kernel works on. A complex number is its real part, and then its imaginary one.
+  /// What the kernel works on. A complex number is its real part, and then its imaginary one. A factor holds each part
+  /// twice, since 32 bits can be loaded into every lane for nothing, and 16 cannot.
   struct Tables {
     /// Each bin in the order in which the transform reads them, with every replica's part side by side.
     AlignedVector<std::int16_t> replicas = AlignedVector<std::int16_t>(2 * kSize * kMaxReplicas);
-    AlignedVector<std::int16_t> twiddles = AlignedVector<std::int16_t>(2 * kSize);
-    AlignedVector<std::int16_t> spectrum = AlignedVector<std::int16_t>(2 * kSize);
-    AlignedVector<std::int16_t> results = AlignedVector<std::int16_t>(2 * kSize * kMaxReplicas);
-    std::array<std::int16_t, kSize / kStretch> limits{};
-    std::vector<Peak> peaks;
+    AlignedVector<std::uint32_t> twiddle_factors = AlignedVector<std::uint32_t>(2 * kSize);
+    AlignedVector<std::uint32_t> spectrum_factors = AlignedVector<std::uint32_t>(2 * kSize);
+    AlignedVector<std::int16_t> quarters = AlignedVector<std::int16_t>(2 * kSize * kMaxReplicas);
+    /// Of the magnitude, as a factor holds it.
+    std::array<std::uint32_t, kSize / kStretch> limits{};
+    /// Every correlation above its limit.
+    std::vector<Peak> high;
   };
 
  private:
@@ -47,6 +50,7 @@ class CorrelatorBank {
   Fft forward_{kSize, Fft::Direction::kForward};
   float replica_gain_ = 0;
   Tables tables_;
+  std::vector<Peak> peaks_;
 };
 
 }  // namespace nrphy

@@ -8,6 +8,8 @@
 #include <cstdlib>
 #include <mutex>
 
+#include "phy/dsp/vector_ops.hpp"
+
 namespace nrphy {
 namespace {
 
@@ -27,6 +29,10 @@ fftwf_complex* as_fftw(std::span<Sample> samples) { return reinterpret_cast<fftw
 }  // namespace
 
 Fft::Fft(std::size_t size, Direction direction, Use use) : input_(size), output_(size) {
+  if (VectorFft::is_faster(size)) {
+    vector_fft_.emplace(static_cast<int>(size), direction == Direction::kInverse);
+    return;
+  }
   // FFTW falls back on its estimate if the time runs out.
   constexpr double kLongestMeasurementSeconds = 1.5;
   const std::lock_guard lock(planner().mutex);
@@ -46,17 +52,30 @@ void Fft::DestroyPlan::operator()(fftwf_plan_s* plan) const noexcept {
 }
 
 std::span<Sample> Fft::run() noexcept {
-  fftwf_execute(plan_.get());
+  run(output_);
   return output_;
 }
 
 void Fft::run(std::span<Sample> out) noexcept {
   assert(out.size() == size());
-  if (fftwf_alignment_of(reinterpret_cast<float*>(out.data())) == 0) {
+  if (vector_fft_) {
+    vector_fft_->run(input_.data(), 1, out.data());
+  } else if (fftwf_alignment_of(reinterpret_cast<float*>(out.data())) == 0) {
     fftwf_execute_dft(plan_.get(), as_fftw(input_), as_fftw(out));
   } else {
-    std::ranges::copy(run(), out.begin());
+    fftwf_execute(plan_.get());
+    copy_samples(output_, out);
   }
+}
+
+std::span<Sample> Fft::run(std::span<const Sample> in, float gain) noexcept {
+  assert(in.size() == size());
+  if (!vector_fft_) {
+    scale(in, gain, input_);
+    return run();
+  }
+  vector_fft_->run(in.data(), gain, output_.data());
+  return output_;
 }
 
 FftTuning::FftTuning(std::filesystem::path cache) : cache_(std::move(cache)) {

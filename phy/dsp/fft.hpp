@@ -2,9 +2,10 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <span>
 
-#include "phy/dsp/sample.hpp"
+#include "phy/dsp/vector_fft.hpp"
 
 struct fftwf_plan_s;
 
@@ -29,8 +30,11 @@ class Fft {
   /// Transforms input() into output(), and returns the latter.
   std::span<Sample> run() noexcept;
 
-  /// Transforms input() into `out`, directly when its alignment allows.
+  /// Transforms input() into `out`, which may have any alignment.
   void run(std::span<Sample> out) noexcept;
+
+  /// Transforms `gain` times `in` into output(), and returns the latter. It may overwrite input().
+  std::span<Sample> run(std::span<const Sample> in, float gain) noexcept;
 
  private:
   struct DestroyPlan {
@@ -39,11 +43,14 @@ class Fft {
 
   Samples input_;
   Samples output_;
+  // It has one of the two.
   std::unique_ptr<fftwf_plan_s, DestroyPlan> plan_;
+  std::optional<VectorFft> vector_fft_;
 };
 
-/// While one exists, each new Fft is planned by timing its alternatives, which takes some tenths of a second a size and
-/// runs up to twice as fast. Otherwise plans are estimated at once, unless an earlier measurement covers them.
+/// While one exists, each new Fft that FFTW runs is planned by timing its alternatives, which takes some tenths of a
+/// second a size and runs up to twice as fast. Otherwise plans are estimated at once, unless an earlier measurement
+/// covers them.
 class FftTuning {
  public:
   /// Reads earlier measurements from `cache`, and adds the new ones to it on destruction. A cache that is missing,

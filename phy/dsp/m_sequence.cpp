@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "phy/dsp/error.hpp"
 
@@ -78,16 +79,34 @@ HadamardCorrelator::HadamardCorrelator(const BinarySequence& m_sequence)
   }
 }
 
-void HadamardCorrelator::transform(std::span<Sample> values) noexcept {
-  for (std::size_t half = 1; half < values.size(); half *= 2) {
-    for (std::size_t first = 0; first < values.size(); first += 2 * half) {
-      for (std::size_t i = first; i < first + half; ++i) {
-        const Sample other = values[i + half];
-        values[i + half] = values[i] - other;
-        values[i] += other;
-      }
-    }
+namespace {
+
+void join_quarters(float* __restrict a, float* __restrict b, float* __restrict c, float* __restrict d,
+                   std::size_t count) {
+  for (std::size_t i = 0; i < count; ++i) {
+    const float sums[] = {a[i] + b[i], c[i] + d[i]};
+    const float differences[] = {a[i] - b[i], c[i] - d[i]};
+    a[i] = sums[0] + sums[1];
+    b[i] = differences[0] + differences[1];
+    c[i] = sums[0] - sums[1];
+    d[i] = differences[0] - differences[1];
   }
+}
+
+}  // namespace
+
+void HadamardCorrelator::transform(std::span<Sample> values) noexcept {
+  // Two levels at a time, from the widest, and on floats, so that the compiler can use vectors.
+  float* const parts = reinterpret_cast<float*>(values.data());
+  const std::size_t size = 2 * values.size();
+  std::size_t span = size;
+  for (; span >= 16; span /= 4) {
+    for (float* a = parts; a < parts + size; a += span)
+      join_quarters(a, a + span / 4, a + span / 2, a + 3 * span / 4, span / 4);
+  }
+  for (float* a = parts; a < parts + size && span == 8; a += 8) join_quarters(a, a + 2, a + 4, a + 6, 2);
+  for (std::size_t i = 0; i < values.size() && span == 4; i += 2)
+    values[i + 1] = std::exchange(values[i], values[i] + values[i + 1]) - values[i + 1];
 }
 
 }  // namespace nrphy

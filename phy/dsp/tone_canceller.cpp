@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "phy/dsp/fixed_vector.hpp"
 #include "phy/dsp/vector_ops.hpp"
 
 namespace nrphy {
@@ -10,7 +11,7 @@ namespace {
 
 constexpr std::size_t kMaxTones = 12;
 constexpr int kMaxPasses = 3;
-constexpr std::size_t kChunk = 128;
+
 constexpr int kSideBins = 48;
 
 /// How far a tone stands above the median bin beside it. Noise gets there once in 10^9 bins.
@@ -73,34 +74,33 @@ void subtract(const Tone& tone, std::span<Sample> samples) {
 
 }  // namespace
 
-int transform_without_tones(Fft& fft) noexcept {
-  const std::span<Sample> bins = fft.run();
+int transform_without_tones(std::span<const Sample> samples, float gain, Fft& fft) noexcept {
+  const std::span<Sample> bins = fft.run(samples, gain);
   const Spectrum spectrum(bins);
-  std::size_t removed = 0;
+  FixedVector<Tone, kMaxTones> tones;
+  std::size_t subtracted = 0;
   for (int pass = 0; pass < kMaxPasses; ++pass) {
     bool stale = false;
-    for (std::size_t first = 0; first < bins.size() && removed < kMaxTones; first += kChunk) {
-      const std::span<const Sample> chunk = bins.subspan(first, std::min(kChunk, bins.size() - first));
-      const Level level = measure_level(chunk);
-      if (!(level.peak * level.peak * kChunk > 10 * level.energy)) continue;
-
+    for (std::span<const Sample> rest = skip_to_spike(bins); !rest.empty() && tones.size() < kMaxTones;) {
+      const std::span<const Sample> run = rest.first(std::min(kSpikeRun, rest.size()));
+      rest = skip_to_spike(rest.subspan(run.size()));
       const std::ptrdiff_t bin =
-          &*std::ranges::max_element(chunk, {}, [](Sample x) { return std::norm(x); }) - bins.data();
+          &*std::ranges::max_element(run, {}, [](Sample x) { return std::norm(x); }) - bins.data();
       const float power = std::norm(spectrum[bin]);
       const float floor = spectrum.floor_beside(bin);
       const bool is_peak = power >= std::norm(spectrum[bin - 1]) && power > std::norm(spectrum[bin + 1]);
       if (!is_peak || power < kToneRatio * floor) continue;
 
-      const Tone tone = spectrum.fit(bin, floor);
-      subtract(tone, fft.input());
-      if (!tone.leaks) spectrum[bin] = 0;
-      stale = stale || tone.leaks;
-      ++removed;
+      tones.push_back(spectrum.fit(bin, floor));
+      if (!tones.back().leaks) spectrum[bin] = 0;
+      stale = stale || tones.back().leaks;
     }
     if (!stale) break;
+    if (subtracted == 0) scale(samples, gain, fft.input());
+    for (; subtracted < tones.size(); ++subtracted) subtract(tones[subtracted], fft.input());
     fft.run();
   }
-  return static_cast<int>(removed);
+  return static_cast<int>(tones.size());
 }
 
 }  // namespace nrphy

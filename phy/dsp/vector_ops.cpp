@@ -103,6 +103,40 @@ void powers_kernel(const Sample* in, float* out, std::size_t count) {
   for (; n < count; ++n) out[n] = std::norm(in[n]);
 }
 
+void energies_of_eights_kernel(const Sample* in, float* out, std::size_t count) {
+  const auto pair_sums = [](Floats low, Floats high) HWY_ATTR {
+    return hn::Add(hn::ConcatEven(kFloats, high, low), hn::ConcatOdd(kFloats, high, low));
+  };
+  const auto fours_at = [&](const Sample* from) HWY_ATTR {
+    return pair_sums(pair_sums(powers_at(from), powers_at(from + kLanes)),
+                     pair_sums(powers_at(from + 2 * kLanes), powers_at(from + 3 * kLanes)));
+  };
+  std::size_t n = 0;
+  for (; n + kLanes <= count; n += kLanes)
+    hn::StoreU(pair_sums(fours_at(in + 8 * n), fours_at(in + 8 * n + 4 * kLanes)), kFloats, out + n);
+  for (; n < count; ++n) {
+    out[n] = 0;
+    for (const Sample sample : std::span(in + 8 * n, 8)) out[n] += std::norm(sample);
+  }
+}
+
+std::size_t spike_kernel(const Sample* in, std::size_t count) {
+  std::size_t n = 0;
+  for (; n + kSpikeRun <= count; n += kSpikeRun) {
+    Floats energies = hn::Zero(kFloats);
+    Floats peaks = energies;
+    for (std::size_t i = n; i < n + kSpikeRun; i += 2 * kSamples) {
+      const Floats low = hn::Mul(load(in + i), load(in + i));
+      const Floats high = hn::Mul(load(in + i + kSamples), load(in + i + kSamples));
+      energies = hn::Add(energies, hn::Add(low, high));
+      peaks = hn::Max(peaks, hn::Max(low, high));
+    }
+    const Floats limit = hn::Mul(hn::SumOfLanes(kFloats, energies), hn::Set(kFloats, 10.0F / kSpikeRun));
+    if (!hn::AllFalse(kFloats, hn::Gt(peaks, limit))) break;
+  }
+  return n;
+}
+
 Level measure_level_kernel(const float* parts, std::size_t count) {
   // Short sums keep the rounding error of single precision small.
   constexpr std::size_t kStretch = 1024;
@@ -154,7 +188,8 @@ HWY_EXPORT(multiply_kernel);
 HWY_EXPORT(shift_frequency_kernel);
 HWY_EXPORT(correlate_kernel);
 HWY_EXPORT(powers_kernel);
-
+HWY_EXPORT(energies_of_eights_kernel);
+HWY_EXPORT(spike_kernel);
 HWY_EXPORT(measure_level_kernel);
 
 void scale(std::span<const Sample> in, Sample gain, std::span<Sample> out) noexcept {
@@ -185,6 +220,15 @@ void correlate(std::span<const Sample> in, std::span<const Sample> taps, std::sp
 void powers(std::span<const Sample> in, std::span<float> out) noexcept {
   assert(out.size() >= in.size());
   HWY_DYNAMIC_DISPATCH(powers_kernel)(in.data(), out.data(), in.size());
+}
+
+void energies_of_eights(std::span<const Sample> in, std::span<float> out) noexcept {
+  assert(out.size() >= in.size() / 8);
+  HWY_DYNAMIC_DISPATCH(energies_of_eights_kernel)(in.data(), out.data(), in.size() / 8);
+}
+
+std::span<const Sample> skip_to_spike(std::span<const Sample> in) noexcept {
+  return in.subspan(HWY_DYNAMIC_DISPATCH(spike_kernel)(in.data(), in.size()));
 }
 
 Level measure_level(std::span<const Sample> in) noexcept {

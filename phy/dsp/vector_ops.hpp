@@ -42,4 +42,13 @@ inline constexpr float kClipLevel = 0.99F;
 
 Level measure_level(std::span<const Sample> in) noexcept;
 
+inline constexpr std::size_t kSpikeRun = 128;
+
+/// Drops runs of kSpikeRun samples from the front, until one has an I or Q whose square is ten times the run's mean
+/// power, or less than a run is left.
+std::span<const Sample> skip_to_spike(std::span<const Sample> in) noexcept;
+
+/// out[n] = the sum of |in[m]|^2 over the eight m from 8n on
+void energies_of_eights(std::span<const Sample> in, std::span<float> out) noexcept;
+
 }  // namespace nrphy

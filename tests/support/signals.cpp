@@ -1,6 +1,7 @@
 #include "tests/support/signals.hpp"
 
 #include "phy/dsp/interpolator.hpp"
+#include "phy/dsp/noise.hpp"
 #include "phy/dsp/vector_ops.hpp"
 #include "tests/support/plain_nr.hpp"
 
@@ -64,6 +65,12 @@ std::vector<SsbReport> search_all(std::span<const Sample> samples, const CellSea
 Samples tone(std::size_t count, double frequency, float amplitude) {
   Samples samples(count);
   for (std::size_t n = 0; n < count; ++n) samples[n] = amplitude * phasor(frequency * static_cast<double>(n));
+  return samples;
+}
+
+Samples noise(std::size_t count, std::uint64_t seed, double power) {
+  Samples samples(count);
+  WhiteNoise{power, seed}.add(0, samples);
   return samples;
 }
 

@@ -42,6 +42,8 @@ std::vector<SsbReport> search_all(std::span<const Sample> samples, const CellSea
 /// A tone of amplitude `amplitude` and `frequency` turns a sample.
 Samples tone(std::size_t count, double frequency, float amplitude = 1);
 
+Samples noise(std::size_t count, std::uint64_t seed, double power = 1);
+
 Samples read_all(IqReader& reader);
 
 double mean_power(std::span<const Sample> samples);

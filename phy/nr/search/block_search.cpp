@@ -33,7 +33,7 @@ BlockSearch::BlockSearch(Scs scs, double sample_rate, std::span<const SearchTarg
       receiver_(design),
       correlator_(spectrum_.periods(), receiver_.family()),
       width_in_bins_(design.layout.subcarriers * spectrum_.periods()) {
-  // The margins of the spectrum reach this far.
+  // An SSB that has lost more than this to the edge of the stream is not worth the search.
   const double limit = ssb_offset_limit(scs, sample_rate) + 2 * rb_width(scs).value();
   for (std::size_t target = 0; target < targets.size(); ++target) {
     const double low = std::max(targets[target].offset_hz - targets[target].tolerance_hz, -limit) / spectrum_.bin_hz();

@@ -8,8 +8,6 @@
 namespace nrphy {
 namespace {
 
-constexpr int kMarginSubcarriers = 58;
-
 /// In subcarriers: what an oscillator's phase noise adds to a frequency measured inside symbols, at any SNR.
 constexpr double kPhaseNoiseDeviation = 0.002;
 
@@ -20,17 +18,26 @@ bool has_small_factors(std::size_t n, std::size_t largest) {
   return n == 1;
 }
 
-/// Flat across the SSB, and then a slope so gentle that it rings for less than a prefix.
-Samples passband_for(int periods, const SsbLayout& layout) {
-  const int size = narrowband_size(layout);
-  const double flat = layout.subcarriers / 2.0 + 8;
-  Samples passband(static_cast<std::size_t>(size) * periods);
-  for (std::size_t i = 0; i < passband.size(); ++i) {
-    const double subcarrier = std::abs(static_cast<double>(i) / periods - size / 2.0);
-    const double slope = std::max(0.0, subcarrier - flat) / (size / 2.0 - flat);
-    passband[i] = static_cast<float>(0.5 + 0.5 * std::cos(std::numbers::pi * slope));
+/// One side of a filter that is flat across the SSB, so gentle that it rings for less than a prefix.
+Samples slope_for(int periods, const SsbLayout& layout) {
+  constexpr int kSpareSubcarriers = 8;
+  Samples slope((narrowband_size(layout) - layout.subcarriers - 2 * kSpareSubcarriers) * periods / 2);
+  for (std::size_t i = 0; i < slope.size(); ++i)
+    slope[i] =
+        static_cast<float>(0.5 - 0.5 * std::cos(std::numbers::pi * (static_cast<double>(i) + 0.5) / std::ssize(slope)));
+  return slope;
+}
+
+/// Lays `window` over a transform's output from bin `first` on, and visits the parts that meet: the negative bins, and
+/// the others.
+template <typename Bin, typename Element, typename Visit>
+void where_they_meet(std::span<Bin> bins, std::ptrdiff_t first, std::span<Element> window, Visit visit) {
+  const std::ptrdiff_t size = std::ssize(bins);
+  for (const std::ptrdiff_t wrap : {size, std::ptrdiff_t{0}}) {
+    const std::ptrdiff_t low = std::max(first, wrap != 0 ? -(size / 2) : 0);
+    const std::ptrdiff_t high = std::min(first + std::ssize(window), wrap != 0 ? 0 : size - size / 2);
+    if (low < high) visit(bins.subspan(low + wrap, high - low), window.subspan(low - first, high - low));
   }
-  return passband;
 }
 
 }  // namespace
@@ -59,11 +66,10 @@ BlockSpectrum::BlockSpectrum(Scs scs, double sample_rate, int periods, const Ssb
       shape_(shape_for(sample_rate / spacing(scs).value(), periods)),
       narrow_size_(narrowband_size(layout)),
       wide_(shape_.size, Fft::Direction::kForward),
-      centre_(static_cast<std::ptrdiff_t>(shape_.size / 2) + (narrow_size_ / 2 + kMarginSubcarriers) * shape_.periods),
-      bins_(2 * centre_ + 1),
       to_narrow_(static_cast<std::size_t>(narrow_size_) * shape_.periods, Fft::Direction::kInverse),
       from_narrow_(to_narrow_.size(), Fft::Direction::kForward, Fft::Use::kRarely),
-      passband_(passband_for(shape_.periods, layout)) {}
+      slope_(slope_for(shape_.periods, layout)),
+      falling_slope_(slope_.rbegin(), slope_.rend()) {}
 
 bool BlockSpectrum::load(TimedSamples block) noexcept {
   start_ = block.time;
@@ -72,36 +78,35 @@ bool BlockSpectrum::load(TimedSamples block) noexcept {
   gain_ = 1 / measure_level(block.samples).peak;
   const float scaling = gain_ / static_cast<float>(size());
   if (!std::isnormal(scaling)) return false;
-  scale(block.samples, scaling, wide_.input());
-  tones_ = transform_without_tones(wide_);
+  tones_ = transform_without_tones(block.samples, scaling, wide_);
+  return std::isfinite(std::norm(wide_.output()[1]));
+}
 
-  const std::span<const Sample> output = wide_.output();
-  const auto negative = static_cast<std::ptrdiff_t>(size() / 2);
-  copy_samples(output.last(negative), std::span(bins_).subspan(centre_ - negative));
-  copy_samples(output.first(size() - negative), std::span(bins_).subspan(centre_));
-  return std::isfinite(std::norm(output[1]));
+void BlockSpectrum::read(std::ptrdiff_t first, std::span<Sample> out) const noexcept {
+  if (2 * std::max(-first, first + std::ssize(out)) > std::ssize(wide_.output())) std::ranges::fill(out, Sample{});
+  where_they_meet(wide_.output(), first, out, copy_samples);
 }
 
 std::span<const Sample> BlockSpectrum::narrowband(std::ptrdiff_t bin) noexcept {
-  const std::size_t half = passband_.size() / 2;
-  multiply(bins(bin - static_cast<std::ptrdiff_t>(half), half), passband_, to_narrow_.input().last(half));
-  multiply(bins(bin, half), std::span(passband_).last(half), to_narrow_.input());
+  const auto half = static_cast<std::ptrdiff_t>(to_narrow_.size() / 2);
+  const std::span<Sample> below = to_narrow_.input().last(half);
+  const std::span<Sample> above = to_narrow_.input().first(half);
+  read(bin - half, below);
+  read(bin, above);
+  multiply(slope_, below, below);
+  multiply(falling_slope_, above.last(slope_.size()), above.last(slope_.size()));
   return to_narrow_.run();
 }
 
 void BlockSpectrum::cancel(SsbReceiver& receiver, std::ptrdiff_t bin) noexcept {
   receiver.rebuild(from_narrow_.input());
   const std::span<const Sample> spectrum = from_narrow_.run();
-  const std::size_t half = spectrum.size() / 2;
-  const std::span<Sample> around = std::span(bins_).subspan(centre_ + bin - half, spectrum.size());
-  const float gain = -1 / static_cast<float>(spectrum.size());
-  add_scaled(spectrum.last(half), gain, around);
-  add_scaled(spectrum.first(half), gain, around.last(half));
-
-  // The margins must be zero again for the next block.
-  const auto negative = static_cast<std::ptrdiff_t>(size() / 2);
-  std::fill(bins_.begin(), bins_.begin() + centre_ - negative, Sample{});
-  std::fill(bins_.begin() + centre_ - negative + static_cast<std::ptrdiff_t>(size()), bins_.end(), Sample{});
+  const auto subtract = [&](std::span<Sample> bins, std::span<const Sample> part) {
+    add_scaled(part, -1 / static_cast<float>(spectrum.size()), bins);
+  };
+  const std::ptrdiff_t half = std::ssize(spectrum) / 2;
+  where_they_meet(wide_.output(), bin - half, spectrum.last(half), subtract);
+  where_they_meet(wide_.output(), bin, spectrum.first(half), subtract);
 }
 
 SsbReport BlockSpectrum::report(Pci pci, const SsbReading& reading, std::ptrdiff_t bin,

@@ -34,10 +34,8 @@ class BlockSpectrum {
   /// How many the last load() removed.
   int tones() const noexcept { return tones_; }
 
-  /// Bin 0 is the stream's centre. Bins outside the stream, as far as narrowband() reaches, are zero.
-  std::span<const Sample> bins(std::ptrdiff_t first, std::size_t count) const noexcept {
-    return std::span(bins_).subspan(centre_ + first, count);
-  }
+  /// Fills `out` with the bins from `first` on. Bin 0 is the stream's centre, and those outside the stream are zero.
+  void read(std::ptrdiff_t first, std::span<Sample> out) const noexcept;
 
   /// The block around one bin, as samples for SsbReceiver. Valid until the next call.
   std::span<const Sample> narrowband(std::ptrdiff_t bin) noexcept;
@@ -64,11 +62,11 @@ class BlockSpectrum {
   float gain_ = 1;  ///< that load() applied
   int tones_ = 0;
   Fft wide_;
-  std::ptrdiff_t centre_;
-  Samples bins_;
+
   Fft to_narrow_;
   Fft from_narrow_;
-  Samples passband_;
+  Samples slope_;  ///< of the filter around an SSB, from its lower edge up
+  Samples falling_slope_;
 };
 
 }  // namespace nrphy

@@ -49,13 +49,13 @@ void CellSearch::push(TimedSamples input) noexcept {
     for (Lane& lane : lanes_) lane.collector.restart_at(input.time - lane.search.lead_in());
   }
   stream_end_ = input.end();
-  progress_.add(input.samples);
 
   // Short steps keep the turns, and the order of the two spacings' reports, the same for any size of input.
   const auto step = static_cast<std::size_t>(lanes_.back().search.hop());
   for (std::size_t done = 0; done < input.samples.size(); done += step) {
     const TimedSamples piece{input.time + static_cast<SampleTime>(done),
                              input.samples.subspan(done, std::min(step, input.samples.size() - done))};
+    progress_.add(piece.samples);
     take_turns(piece.samples.size());
     for (Lane& lane : lanes_) {
       while (lane.collector.collect(piece)) search_block(lane);

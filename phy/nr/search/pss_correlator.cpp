@@ -1,7 +1,6 @@
 #include "phy/nr/search/pss_correlator.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "phy/dsp/vector_ops.hpp"
 
@@ -49,8 +48,7 @@ PssCorrelator::PssCorrelator(int periods, const SyncFamily& family)
       pss_count_(family.pss_count()),
       group_size_(CorrelatorBank::kMaxReplicas / pss_count_),
       band_(static_cast<std::size_t>(kStepsPerPeriod) * periods, Fft::Direction::kInverse),
-      bank_(replicas_of(family, group_size_, 1.0 * step_ / periods)),
-      powers_(2 * CorrelatorBank::kSize) {}
+      bank_(replicas_of(family, group_size_, 1.0 * step_ / periods)) {}
 
 std::vector<FrequencyGroup> PssCorrelator::groups_for(double centre_bin, double tolerance_bins) const {
   // A lattice needs two rows, and its outer rows cover less than half a step outwards.
@@ -64,37 +62,34 @@ std::vector<FrequencyGroup> PssCorrelator::groups_for(double centre_bin, double 
 
 // The limit follows the power in the band during each would-be PSS, so the false-alarm rate is the same in noise,
 // in data, and next to bursts of any strength.
-void PssCorrelator::set_limits(std::span<const Sample> band, double floor, double scaling) noexcept {
-  std::array<float, CorrelatorBank::kSize / kStretch + kWindowStretches> energies;
-  band = band.first(std::min<std::size_t>(band.size(), CorrelatorBank::kSize + kStretch));
-  powers(band, powers_);
-  std::fill(powers_.begin() + std::ssize(band), powers_.begin() + std::ssize(energies) * kStretch, 0);
-  for (std::size_t i = 0; i < energies.size(); ++i)
-    energies[i] = std::reduce(&powers_[i * kStretch], &powers_[i * kStretch] + kStretch, 0.0F);
-
-  double energy = std::accumulate(energies.begin(), energies.begin() + kWindowStretches, 0.0);
-  for (std::size_t i = 0; i < limits_.size(); ++i) {
-    limits_[i] = static_cast<float>(scaling * (std::max(energy, 0.0) / (kWindowStretches * kStretch) + floor));
-    energy += double{energies[i + kWindowStretches]} - energies[i];
+void PssCorrelator::set_limits(std::span<const Sample> band, float floor, float scaling) noexcept {
+  static_assert(kStretch == 8);
+  std::array<float, CorrelatorBank::kSize / kStretch + kWindowStretches> energies{};
+  energies_of_eights(band.first(std::min(band.size(), energies.size() * kStretch)), energies);
+  // A running sum would keep the rounding of a strong burst, long after it.
+  std::array<float, CorrelatorBank::kSize / kStretch> sums{};
+  for (int stretch = 0; stretch < kWindowStretches; ++stretch) {
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += energies[i + stretch];
   }
+  for (std::size_t i = 0; i < sums.size(); ++i)
+    limits_[i] = scaling * (sums[i] * (1.0F / (kWindowStretches * kStretch)) + floor);
 }
 
 void PssCorrelator::correlate(const BlockSpectrum& spectrum, const FrequencyGroup& group, double from, double to,
                               std::vector<PssCandidate>& out) noexcept {
   // Only magnitudes matter, so the band need not be centred in the transform.
   const int half_band = kHalfBandSubcarriers * periods_;
-  const std::span<const Sample> bins =
-      spectrum.bins(group.first_bin - half_band, 2 * half_band + (group.hypotheses - 1) * step_);
-  copy_samples(bins, band_.input());
+  const std::span<Sample> bins = band_.input().first(2 * half_band + (group.hypotheses - 1) * step_);
+  spectrum.read(group.first_bin - half_band, bins);
   std::ranges::fill(band_.input().subspan(bins.size()), Sample{});
   const std::span<const Sample> band = band_.run();
   // In a noise-free gap there is only ringing and rounding, and nothing to find.
-  const double floor = 1e-6 * measure_level(bins).energy + 1e-13;
+  const auto floor = static_cast<float>(1e-6 * measure_level(bins).energy + 1e-13);
 
   const auto last = static_cast<int>(to * kStepsPerPeriod);
   for (auto first = static_cast<int>(from * kStepsPerPeriod); first < last; first += bank_.timings()) {
     const std::span<const Sample> piece = band.subspan(first - kPrefixSteps);
-    set_limits(piece, floor, kThreshold * static_cast<double>(band.size()) / static_cast<double>(bins.size()));
+    set_limits(piece, floor, kThreshold * static_cast<float>(band.size()) / static_cast<float>(bins.size()));
     for (const auto& [time, replica, power] : bank_.find_peaks(piece, group.hypotheses * pss_count_, limits_)) {
       if (first + time >= last || out.size() == out.capacity()) continue;
       const int hypothesis = replica / pss_count_;

@@ -44,7 +44,7 @@ class PssCorrelator {
 
  private:
   /// `floor` is added to the band's power.
-  void set_limits(std::span<const Sample> band, double floor, double scaling) noexcept;
+  void set_limits(std::span<const Sample> band, float floor, float scaling) noexcept;
 
   int periods_;
   int step_;
@@ -52,7 +52,7 @@ class PssCorrelator {
   int group_size_;
   Fft band_;
   CorrelatorBank bank_;
-  AlignedVector<float> powers_;
+
   /// The power that a correlation must exceed in each stretch.
   std::array<float, CorrelatorBank::kSize / CorrelatorBank::kStretch> limits_{};
 };

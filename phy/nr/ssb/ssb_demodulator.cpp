@@ -38,8 +38,8 @@ void SsbDemodulator::load_window(int symbol) noexcept {
 void SsbDemodulator::read_row(int symbol, SsbRow& row) noexcept {
   const std::span<const Sample> bins = forward_.run();
   const int half = layout_.subcarriers / 2;
-  std::ranges::copy(bins.last(half), row.begin());
-  std::ranges::copy(bins.first(half), row.begin() + half);
+  copy_samples(bins.last(half), row);
+  copy_samples(bins.first(half), std::span(row).subspan(half));
   shift_earlier(row, body_of(symbol) - static_cast<double>(window_of(symbol)));
 }
 

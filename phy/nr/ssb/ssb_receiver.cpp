@@ -5,6 +5,7 @@
 
 #include "phy/dsp/fixed_vector.hpp"
 #include "phy/dsp/qam.hpp"
+#include "phy/dsp/vector_ops.hpp"
 
 namespace nrphy {
 namespace {
@@ -109,8 +110,9 @@ void SsbReceiver::identify_cell(const SsbHint& hint, SsbAttempt& attempt) noexce
   }
   std::array<Sample, Pci::kCount> correlations{};
   family().correlate_sss(equalised, hint.pss, correlations);
-  const auto* const strongest = std::ranges::max_element(correlations, {}, [](Sample x) { return std::norm(x); });
-  attempt.pci = hint.pci.value_or(Pci{static_cast<int>(strongest - correlations.begin())});
+  std::array<float, Pci::kCount> strengths;
+  powers(correlations, strengths);
+  attempt.pci = hint.pci.value_or(Pci{static_cast<int>(std::ranges::max_element(strengths) - strengths.begin())});
   attempt.sss_score = score_of(correlations[attempt.pci.value], equalised);
 }
 

@@ -1,5 +1,6 @@
 #include "phy/broadcast/packets.hpp"
 
+#include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
 
 #include "tests/support/testing.hpp"

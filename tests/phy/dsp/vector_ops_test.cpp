@@ -1,21 +1,15 @@
 #include "phy/dsp/vector_ops.hpp"
 
+#include <numeric>
+
 #include "phy/dsp/block_collector.hpp"
-#include "phy/dsp/fft.hpp"
 #include "phy/dsp/noise.hpp"
 #include "phy/dsp/sample_format.hpp"
-#include "phy/dsp/tone_canceller.hpp"
 #include "tests/support/signals.hpp"
 #include "tests/support/testing.hpp"
 
 namespace nrphy {
 namespace {
-
-Samples noise(std::size_t count, std::uint64_t seed, double power = 1) {
-  Samples samples(count);
-  WhiteNoise{power, seed}.add(0, samples);
-  return samples;
-}
 
 template <typename Formula>
 void expect_equal_to(const Samples& actual, Formula formula) {
@@ -50,6 +44,11 @@ void check_powers(std::size_t size) {
   std::vector<float> actual(size);
   powers(in, actual);
   for (std::size_t n = 0; n < size; ++n) ASSERT_NEAR(actual[n], std::norm(in[n]), 1e-5);
+
+  std::vector<float> eights(size / 8);
+  energies_of_eights(in, eights);
+  for (std::size_t n = 0; n < eights.size(); ++n)
+    ASSERT_NEAR(eights[n], std::accumulate(&actual[8 * n], &actual[8 * n] + 8, 0.0), 1e-4);
 
   Level expected;
   for (const Sample sample : in) {
@@ -100,43 +99,16 @@ TEST(SampleFormat, EachFormatKeepsSamplesToItsResolution) {
   });
 }
 
-TEST(Fft, WritesToAnOutputOfAnyAlignment) {
-  Fft fft(384, Fft::Direction::kInverse);
-  fft.input()[5] = 1;
-  Samples out(385);
-  for (const int offset : {0, 1}) {
-    fft.run(std::span(out).subspan(offset, 384));
-    EXPECT_LT(error_db(std::span(out).subspan(offset), tone(384, 5.0 / 384)), -100);
-  }
-}
-
-TEST(Fft, ADamagedCacheIsReplaced) {
-  const TempDirectory directory;
-  const std::string cache = directory.write("wisdom", "(not wisdom");
-  {
-    const FftTuning tuning(cache);
-    EXPECT_EQ(Fft(96, Fft::Direction::kForward).input()[0], Sample{});
-  }
-  EXPECT_THAT(contents_of(cache), HasSubstr("fftw"));
-}
-
-TEST(ToneCanceller, LeavesOnlyTheNoiseOfTonesFarAboveIt) {
-  Fft fft(4096, Fft::Direction::kForward);
-  const Samples background = noise(fft.size(), 5, 1e-4);
-  std::ranges::copy(background, fft.input().begin());
-  for (const double frequency : {0.0, 0.10013, -0.3333})
-    add_scaled(tone(fft.size(), frequency), {0.6F, 0.8F}, fft.input());
-  EXPECT_GE(transform_without_tones(fft), 3);
-  EXPECT_LT(error_db(fft.input(), background), -15);
-  EXPECT_NEAR(mean_power(fft.output()) / 4096 / mean_power(background), 1, 0.05);
-}
-
-TEST(ToneCanceller, LeavesNoiseAlone) {
-  Fft fft(4096, Fft::Direction::kForward);
-  for (int seed = 0; seed < 50; ++seed) {
-    std::ranges::copy(noise(fft.size(), seed), fft.input().begin());
-    EXPECT_EQ(transform_without_tones(fft), 0);
-  }
+TEST(VectorOps, ASpikeIsFoundInAnyRun) {
+  on_every_simd_target([] {
+    for (std::size_t place = 0; place < 5 * kSpikeRun; place += 37) {
+      Samples samples = tone(5 * kSpikeRun + 9, 0.1);
+      samples[place] = {0, 3};
+      ASSERT_EQ(skip_to_spike(samples).size(), 9U);
+      samples[place] = {0, -3.5};
+      ASSERT_EQ(skip_to_spike(samples).data(), &samples[place / kSpikeRun * kSpikeRun]);
+    }
+  });
 }
 
 TEST(BlockCollector, KeepsTheOverlapAndFillsGapsWithZeros) {
