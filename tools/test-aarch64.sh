@@ -20,9 +20,9 @@ fi
 
 say "Building"
 cmake -S tests/aarch64 -B "$place/build" -G Ninja --log-level=WARNING -DCMAKE_SYSTEM_NAME=Linux \
-  -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DLIBRARIES="$place/root/usr" > /dev/null
+  -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DLIBRARIES="$place/root/usr" > /dev/null
 cmake --build "$place/build" --parallel "$(nproc)" >&2
 
 say "Running the tests"
 qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH="$place/root/usr/lib/aarch64-linux-gnu" \
-  "$place/build/kernel_tests" --gtest_brief=1 "$@"
+  "$place/build/bin/kernel_tests" --gtest_brief=1 "$@"

@@ -163,7 +163,7 @@ template <int kRadix, typename Sink>
 void pass(int length, int span, const Sample* twiddles, const float* from, Sink sink) {
   for (std::ptrdiff_t block = 0; block < length; block += kRadix * span) {
     for (std::ptrdiff_t k = 0; k < span; ++k) {
-      Complex x[kRadix];
+      Complex x[kRadix] = {};
       HWY_UNROLL(16)
       for (int i = 0; i < kRadix; ++i) {
         x[i] = Complex::load(from, block + k + i * span);
@@ -196,7 +196,7 @@ template <typename Source, typename Sink>
 void transform(const VectorFft::Column& column, Source source, float* work, Sink sink) {
   const std::ptrdiff_t eighth = column.length / 8;
   for (std::ptrdiff_t n = 0; n < eighth; ++n) {
-    Complex x[8];
+    Complex x[8] = {};
     HWY_UNROLL(16)
     for (int i = 0; i < 8; ++i) x[i] = source.get(n + i * eighth);
     butterfly(x);

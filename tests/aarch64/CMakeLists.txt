@@ -3,14 +3,14 @@ cmake_minimum_required(VERSION 3.25)
 project(nrphy_kernels CXX)
 
 get_filename_component(root ../.. ABSOLUTE)
-file(GLOB sources ${root}/phy/dsp/*.cpp ${root}/phy/coding/*.cpp)
+include(${root}/tools/cmake/compiler.cmake)
+file(GLOB sources ${root}/phy/dsp/*.cpp ${root}/phy/coding/*.cpp ${root}/phy/nr/pdsch/mcs.cpp)
 file(GLOB tests ../phy/dsp/*.cpp ../phy/coding/*.cpp ../support/main.cpp ../support/plain_*.cpp ../support/signals.cpp)
 set_source_files_properties(${tests} PROPERTIES COMPILE_OPTIONS -O1)
 
 add_executable(kernel_tests ${sources} ${tests})
-target_compile_features(kernel_tests PRIVATE cxx_std_20)
 # What the tests' helpers need of the other libraries is dropped with the helpers that go unused.
-target_compile_options(kernel_tests PRIVATE -O2 -fno-math-errno -fcx-limited-range -ffunction-sections -Wno-psabi)
+target_compile_options(kernel_tests PRIVATE -ffunction-sections)
 target_link_options(kernel_tests PRIVATE LINKER:--gc-sections)
 target_compile_definitions(kernel_tests PRIVATE NRPHY_SOURCE_DIR="${root}")
 target_include_directories(kernel_tests PRIVATE ${root})

@@ -36,6 +36,11 @@ endif()
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   # The baseline that DPDK needs anyway. Wider instructions are chosen at run time.
   add_compile_options(-march=x86-64-v2)
+elseif(CMAKE_SYSTEM_PROCESSOR STREQUAL "aarch64")
+  # The kernels keep vectors in arrays, which SVE's vectors of unknown size do not allow. That leaves NEON.
+  add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+  # GCC notes every pair of floats that an older version of itself passed differently.
+  add_compile_options(-Wno-psabi)
 endif()
 if(NRPHY_WERROR)
   add_compile_options(-Werror)
