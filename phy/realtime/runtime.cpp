@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <sys/prctl.h>
 
+#include <filesystem>
 #include <stdexcept>
 
 #include "phy/dsp/text.hpp"
@@ -70,6 +71,11 @@ Runtime::~Runtime() {
 }
 
 void Runtime::start_eal(std::size_t memory_bytes) {
+  // It looks there for VFIO, even when it has no use for it, and takes a missing directory for a failure.
+  if (std::error_code error; !std::filesystem::exists("/sys/module", error)) {
+    throw std::runtime_error(
+        "DPDK cannot start without the directory /sys/module, which some containers lack. An empty one will do");
+  }
   // DPDK's own structures and the rounding of pools to pages need some more.
   const std::size_t mebibytes = 2 * (memory_bytes * 5 / 4 / kMebibyte / 2 + 3);
   huge_pages_ = host_has_huge_pages(mebibytes * kMebibyte);

@@ -13,7 +13,7 @@ has() { grep -qE -- "$1" <<< "$2" || { echo "no '$1' in: $2" >&2 && return 1; };
 
 cpack --config "$build/CPackConfig.cmake" -B "$place" > /dev/null
 dpkg-deb --extract nrphy_*.deb root
-for library in librte-eal libsoapysdr libfftw3-single libsystemd libsndfile libprometheus-cpp-pull; do
+for library in librte-eal librte-mempool-ring libsoapysdr libfftw3-single libsystemd libsndfile libprometheus-cpp-pull; do
   has "$library" "$(dpkg-deb --field nrphy_*.deb Depends)"
 done
 usr=$place/root/usr

@@ -22,6 +22,8 @@ add_library(dpdk INTERFACE)
 target_include_directories(dpdk SYSTEM INTERFACE ${DPDK_INCLUDE_DIRS})
 target_link_directories(dpdk INTERFACE ${DPDK_LIBRARY_DIRS})
 target_link_libraries(dpdk INTERFACE rte_eal rte_ring rte_mempool)
+# Pools need this plug-in, which nothing calls by name. Linking it also makes the package depend on it.
+target_link_libraries(dpdk INTERFACE -Wl,--push-state,--no-as-needed,-lrte_mempool_ring,--pop-state)
 
 if(NRPHY_TESTS)
   find_package(GTest REQUIRED)
