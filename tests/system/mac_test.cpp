@@ -223,6 +223,13 @@ TEST_F(WithMac, ScanSaysWhyThereIsNoSib1) {
   }
 }
 
+TEST_F(WithMac, AStubThatIsStoppedWhileItWaitsHasNotFailed) {
+  Process waiting(stub("gnb", {}));
+  ASSERT_TRUE(waiting.prints("waiting for a PHY"));
+  waiting.signal(SIGTERM);
+  EXPECT_EQ(waiting.finish().status, 0);
+}
+
 TEST_F(WithMac, BadOptionsAreRefusedWithTheirCause) {
   for (const auto& [options, cause] :
        std::vector<std::pair<Arguments, std::string>>{{{"--plmn", "1-1"}, "not a PLMN"},

@@ -117,6 +117,23 @@ TEST_F(Service, EachFailureDoublesTheWaitAndACleanEndForgivesThem) {
   EXPECT_THAT(run(start("")).err, Not(HasSubstr("waiting")));
 }
 
+TEST_F(Service, TheJournalGetsEventsButNoRunningFigures) {
+  const auto in_journal = [](Arguments command) {
+    std::erase(command, "--json");
+    const std::string script =
+        R"(exec 2>&1; export JOURNAL_STREAM=$(/usr/bin/stat -Lc %d:%i /proc/$$/fd/1); exec "$@")";
+    return run(Arguments{"/bin/sh", "-c", script, "sh", program_path("nrphyd")} +
+               Arguments(command.begin() + 1, command.end()))
+        .out;
+  };
+  const std::string searching = in_journal(daemon_command("ue", private_air(), "3.5s", in("ue")));
+  EXPECT_THAT(split(searching, "\n"), testing::Contains(HasSubstr("no cell to follow yet")).Times(1));
+
+  const Process gnb(daemon_command("gnb", air_ + ",lockstep=2", "2s", in("gnb")));
+  EXPECT_THAT(in_journal(daemon_command("ue", air_ + ",lockstep=2", "1.5s", in("ue"))),
+              AllOf(HasSubstr("Cell PCI 1 at"), Not(HasSubstr("SAMPLE")), Not(ContainsRegex("\n +[0-9]+ +1 "))));
+}
+
 TEST_F(Service, TheJournalGetsPrioritiesAndUserTextStaysOneLine) {
   const auto logged = [&](const Arguments& command) {
     const std::string script = R"(export JOURNAL_STREAM=$(/usr/bin/stat -Lc %d:%i /proc/$$/fd/2); exec "$@")";

@@ -8,6 +8,7 @@
 #include "phy/broadcast/head.hpp"
 #include "phy/broadcast/planner.hpp"
 #include "phy/dsp/text.hpp"
+#include "tools/common/log.hpp"
 #include "tools/common/record.hpp"
 
 namespace nrphy {
@@ -129,7 +130,7 @@ void BroadcastOutput::show(const FrameReport& report) {
   }
   const double seconds = std::max(0.0, static_cast<double>(report.sample) / sample_rate_);
   const std::string choice = choice_of(report);
-  if (choice == choice_ && seconds < next_row_) return;
+  if (choice == choice_ && (seconds < next_row_ || !prints_running_figures())) return;
   next_row_ = seconds + 0.999;
   print_line(fmt::format(
       "{:7.2f} s  frame {}, SNR {:.1f} dB, CFO {} Hz, clock {:.1f} ppm, {} ({}); {} of {} blocks good", seconds,

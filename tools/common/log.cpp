@@ -12,10 +12,10 @@ namespace nrphy {
 namespace {
 
 /// As systemd.exec(5) says to find out.
-bool writes_to_journal() {
+bool writes_to_journal(int descriptor = STDERR_FILENO) {
   const char* const stream = std::getenv("JOURNAL_STREAM");
   struct stat own {};
-  return stream != nullptr && fstat(STDERR_FILENO, &own) == 0 && stream == fmt::format("{}:{}", own.st_dev, own.st_ino);
+  return stream != nullptr && fstat(descriptor, &own) == 0 && stream == fmt::format("{}:{}", own.st_dev, own.st_ino);
 }
 
 /// The prefix of sd-daemon(3).
@@ -54,6 +54,11 @@ void log_warnings(std::span<const std::string> messages) {
 void log_bad_input(std::string_view lines) {
   for (const std::string& line : split(lines, "\n"))
     fmt::print(stderr, "{}{}\n", writes_to_journal() ? "<3>" : "", printable(line));
+}
+
+bool prints_running_figures() {
+  static const bool is_journal = writes_to_journal(STDOUT_FILENO);
+  return !is_journal;
 }
 
 void show_progress(std::string_view text) {

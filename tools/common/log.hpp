@@ -21,6 +21,9 @@ void log_error(std::string_view message);
 /// Bare, so that an editor can follow "file:line:".
 void log_bad_input(std::string_view lines);
 
+/// False if standard output is the journal, which a line every second would flood.
+bool prints_running_figures();
+
 /// A line on a terminal that each call overwrites; nothing anywhere else. An empty text clears it.
 void show_progress(std::string_view text);
 

@@ -37,7 +37,10 @@ class StubRun {
     const Clock::time_point start = Clock::now();
     for (Clock::time_point next_report = start + 1s; !options_.duration || Clock::now() - start < *options_.duration;) {
       if (!mac_) connect();
-      if (wait_for_stop_signal(mac_ ? 0ms : kLongestWait)) break;
+      if (wait_for_stop_signal(mac_ ? 0ms : kLongestWait)) {
+        if (!stub_.role()) return kExitDone;
+        break;
+      }
       mac_ ? serve(Clock::now() + kLongestWait) : broadcast_.pump();
       if (Clock::now() < next_report) continue;
       report_second();
@@ -103,9 +106,10 @@ class StubRun {
                             now.lost_messages - before.lost_messages};
     if (change.errors > 0)
       log_warning(fmt::format("the PHY refused {} requests; the last: {}", change.errors, stub_.last_error()));
+    if (stub_.has_broadcast_role()) services_.report_change(*stub_.role(), broadcast_.counts());
+    if (!options_.json && !prints_running_figures()) return;
     if (change.traffic.blocks + change.traffic.corrupt + change.crc_failures > 0) report("traffic", change);
     report_uplink();
-    if (stub_.has_broadcast_role()) services_.report_change(*stub_.role(), broadcast_.counts());
   }
 
   /// Its counts run from the PHY's start.

@@ -34,7 +34,7 @@ void ServiceReporter::report_change(nrphy_mac_role role, const std::map<int, Ser
       log_warning(fmt::format("service {}: dropped {} datagrams, which were above its rate or longer than {} bytes",
                               service, change.dropped, static_cast<int>(NRPHY_MAC_MAX_PACKET_BYTES)));
     }
-    if (change.packets + change.dropped == 0) continue;
+    if (change.packets + change.dropped == 0 || (!json_ && !prints_running_figures())) continue;
     print_line(json_ ? record_of("traffic", role, change).add("service", service).json()
                      : fmt::format("service {}: {}", service, in_words(role, change)));
   }

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "tools/common/downlink_output.hpp"
 #include "tools/common/log.hpp"
 #include "tools/common/ssb_output.hpp"
@@ -51,7 +53,7 @@ void UeOutput::show_event(const SsbReport& ssb) {
   if (reception_ && reception_->pci == ssb.pci.value) note_reception(ssb);
   explain_missing_sib1(ssb);
   if (json_) return print_line(ssb_record(ssb, centre_).json());
-  if (!found_a_cell_ || ssb.position < cells_[ssb.pci.value].next_row) return;
+  if (!prints_running_figures() || !found_a_cell_ || ssb.position < cells_[ssb.pci.value].next_row) return;
   cells_[ssb.pci.value].next_row = ssb.position + 0.999 * sample_rate_;
   print_line(ssb_table_row(ssb, centre_));
 }
@@ -61,19 +63,22 @@ void UeOutput::show_event(const CellFound& found) {
   note_reception(found.ssb);
   cells_[found.ssb.pci.value].sib1_due = found.ssb.position + sample_rate_;
   log_info(fmt::format("following PCI {}", found.ssb.pci.value));
-  print_line(json_ ? cell_record("found", found.ssb).json()
-                   : describe_cell(found.ssb, centre_) + "\n" + ssb_table_header());
+  print_line(json_ ? cell_record("found", found.ssb).json() : describe_cell(found.ssb, centre_));
+  if (!json_ && prints_running_figures()) print_line(ssb_table_header());
 }
 
 void UeOutput::show_event(const CellLost& lost) {
   reception_.reset();
+  search_stage_.reset();
   log_warning(fmt::format("lost PCI {}; searching again", lost.last_ssb.pci.value));
   if (json_) print_line(cell_record("lost", lost.last_ssb).json());
 }
 
-void UeOutput::show_event(const StillSearching& searching) const {
+void UeOutput::show_event(const StillSearching& searching) {
   const SearchProgress& progress = searching.progress;
-  log_info("no cell to follow yet: " + describe(progress));
+  if (prints_running_figures() || progress.stage() > search_stage_)
+    log_info("no cell to follow yet: " + describe(progress));
+  search_stage_ = std::max(search_stage_, std::optional(progress.stage()));
   if (!json_) return;
   Record record("search");
   record.add("stage", name_of(progress.stage())).add("level_dbfs", progress.level_dbfs(), 1);

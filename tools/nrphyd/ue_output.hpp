@@ -21,7 +21,7 @@ class UeOutput {
   void show_event(const CellFound& found);
   void show_event(const CellLost& lost);
   void note_reception(const SsbReport& ssb);
-  void show_event(const StillSearching& searching) const;
+  void show_event(const StillSearching& searching);
   void show_event(const DciReport& dci) const;
   void show_event(const Sib1Report& sib1);
   void show_event(const Sib1Progress& progress);
@@ -31,6 +31,7 @@ class UeOutput {
   double sample_rate_;
   bool json_;
   bool found_a_cell_ = false;
+  std::optional<SearchProgress::Stage> search_stage_;  ///< the furthest so far
   std::optional<Reception> reception_;
 
   struct Cell {
