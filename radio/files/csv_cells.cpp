@@ -41,15 +41,11 @@ bool is_imaginary_unit(std::string_view text) noexcept {
   return text.size() == 1 && std::string_view("ijIJ").find(text[0]) != std::string_view::npos;
 }
 
-}  // namespace
-
-std::optional<CsvNumber> parse_csv_number(std::string_view text) noexcept {
-  std::array<char, CsvCells::kLongestCell> plain;
+/// Drops spaces and brackets, and gives minus signs and decimal marks their plain form. `plain` is as long as `text`.
+/// Nothing if a gap lies inside a number.
+std::optional<std::string_view> plain_form(std::string_view text, std::span<char> plain) noexcept {
   std::size_t size = 0;
   bool follows_space = false;
-  text = trimmed(text).substr(0, plain.size());
-  // A spreadsheet's way to write a negative number, but Python's to write any complex one.
-  const double real_sign = text.starts_with('(') && text.ends_with(')') ? -1 : 1;
   for (std::size_t i = 0; i < text.size(); ++i) {
     const bool is_unicode_minus = text.substr(i).starts_with("\u2212");
     const char c = is_unicode_minus ? '-' : text[i];
@@ -63,7 +59,19 @@ std::optional<CsvNumber> parse_csv_number(std::string_view text) noexcept {
       plain[size++] = c == ',' ? '.' : c;
     }
   }
-  text = {plain.data(), size};
+  return std::string_view(plain.data(), size);
+}
+
+}  // namespace
+
+std::optional<CsvNumber> parse_csv_number(std::string_view text) noexcept {
+  std::array<char, CsvCells::kLongestCell> buffer;
+  text = trimmed(text).substr(0, buffer.size());
+  // A spreadsheet's way to write a negative number, but Python's to write any complex one.
+  const double real_sign = text.starts_with('(') && text.ends_with(')') ? -1 : 1;
+  const std::optional<std::string_view> plain = plain_form(text, buffer);
+  if (!plain) return std::nullopt;
+  text = *plain;
   if (text.empty() || text == "NA") return CsvNumber{NAN};
 
   const std::optional<double> first = take_real(text);
