@@ -27,10 +27,10 @@ in_background() {
 }
 
 cell_demo() {
-  local channel="noise=-25dBFS,cfo=12.5kHz,ppm=3.6"
+  local channel="noise=-28dBFS,cfo=12.5kHz,ppm=3.6"
   say "Starting a gNB, and a MAC that sends SIB1 and some traffic"
   in_background gNB build/bin/nrphyd --config config/examples/gnb.yaml --set "radio.device=$air" \
-    --set "runtime_dir=$sockets/gnb"
+    --set "runtime_dir=$sockets/gnb" --set radio.backoff=15dB
   in_background "gNB's MAC" build/bin/nrphy-mac-stub --socket "$sockets/gnb/mac.sock" --load 0.5 --mcs 5
 
   say "Starting a UE, with $channel, and a MAC that checks the traffic"

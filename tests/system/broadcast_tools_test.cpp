@@ -158,7 +158,8 @@ TEST_F(BroadcastTools, ATransportStreamCrossesTwoDaemonsUnchangedAndNoRealTimeTh
   EXPECT_TRUE(contents_of(received) == contents_of(sent));
   const Outcome probe = run({"/usr/bin/ffprobe", "-v", "error", "-count_frames", "-show_streams", received});
   EXPECT_THAT(probe.out, HasSubstr("nb_read_frames=100"));
-  EXPECT_EQ(probe.err, "");
+  // A library of ffprobe's says this wherever it may not lock memory.
+  EXPECT_THAT(probe.err, testing::AnyOf("", "Warning: using insecure memory!\n"));
   const Json last = heard.records("frame").back();
   EXPECT_EQ(std::pair(last["services"], last["speed_source"]), std::pair(Json({1}), Json("pilots")));
   EXPECT_NEAR(last["clock_ppm"], 20, 0.2);

@@ -50,7 +50,10 @@ for unit in "$usr"/lib/systemd/system/*.service; do
   sed "s#^\(Exec[A-Za-z]*=\)nrphy#\1$usr/bin/nrphy#" "$unit" > "$instance"
   systemd-analyze security --offline=true --threshold=40 "$instance" > /dev/null
 done
-complaints=$(MANPATH=$usr/share/man systemd-analyze verify units/*.service 2>&1)
+# It wants /run/systemd, which a container may lack, and an ordinary user cannot make.
+own_run=()
+[[ -d /run/systemd || -w /run ]] || own_run=(unshare --map-root-user --mount sh -c 'mount -t tmpfs tmpfs /run && exec "$@"' sh)
+complaints=$(MANPATH=$usr/share/man "${own_run[@]}" systemd-analyze verify units/*.service 2>&1)
 [[ -z $complaints ]] || { echo "$complaints" >&2 && exit 1; }
 has "nrphy" "$(systemd-sysusers --root="$place/root" --dry-run 2>&1)"
 
