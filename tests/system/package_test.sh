@@ -43,17 +43,19 @@ cmake --build outside > /dev/null
 has "SIB1 of PLMN 001-01" "$(outside/example)"
 has "driver=nrsim" "$(SOAPY_SDR_ROOT=$usr SoapySDRUtil --probe="driver=nrsim,air=probe-$$" | sed 1,/identification/d)"
 
+# systemd-analyze wants /run/systemd, which a container may lack, and an ordinary user cannot make.
+analyze=(systemd-analyze)
+[[ -d /run/systemd || -w /run ]] ||
+  analyze=(unshare --map-root-user --mount sh -c 'mount -t tmpfs tmpfs /run && exec systemd-analyze "$@"' sh)
+
 # The units name their programs without a path, and systemd looks only in the system's.
 mkdir units
 for unit in "$usr"/lib/systemd/system/*.service; do
   instance=units/$(basename "${unit/@/@gnb}")
   sed "s#^\(Exec[A-Za-z]*=\)nrphy#\1$usr/bin/nrphy#" "$unit" > "$instance"
-  systemd-analyze security --offline=true --threshold=40 "$instance" > /dev/null
+  "${analyze[@]}" security --offline=true --threshold=40 "$instance" > /dev/null
 done
-# It wants /run/systemd, which a container may lack, and an ordinary user cannot make.
-own_run=()
-[[ -d /run/systemd || -w /run ]] || own_run=(unshare --map-root-user --mount sh -c 'mount -t tmpfs tmpfs /run && exec "$@"' sh)
-complaints=$(MANPATH=$usr/share/man "${own_run[@]}" systemd-analyze verify units/*.service 2>&1)
+complaints=$(MANPATH=$usr/share/man "${analyze[@]}" verify units/*.service 2>&1)
 [[ -z $complaints ]] || { echo "$complaints" >&2 && exit 1; }
 has "nrphy" "$(systemd-sysusers --root="$place/root" --dry-run 2>&1)"
 
