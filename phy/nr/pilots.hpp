@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 #include "phy/dsp/sample.hpp"
@@ -49,9 +50,11 @@ class PilotRamp {
   int count_ = 0;
 };
 
-/// How much of an observed variation to believe, given the share that noise alone would cause.
+/// How much of an observed variation to believe, given the share that noise alone would cause. It is from 0 to 1 even
+/// where rounding has made a power negative.
 inline float believable_share(float observed_power, float noise_power) noexcept {
-  return observed_power > noise_power ? 1 - noise_power / observed_power : 0;
+  const float noise = std::max(noise_power, 0.0F);
+  return observed_power > noise ? 1 - noise / observed_power : 0;
 }
 
 /// Soft bits are scaled for an SNR of at most 50 dB, so that a signal without noise has some too.

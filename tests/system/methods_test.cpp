@@ -129,6 +129,14 @@ TEST(Sim, PdcchLayoutsReachOnePercentWhereTheReferenceDoes) {
     expect_one_percent(std::string("pdcch --payload 40 --level ") + words);
 }
 
+TEST(Sim, ADciSurvivesAChannelThatTiltsWithinItsResourceBlocks) {
+  EXPECT_LT(bler("pdcch --level 1 --snr 30 --channel tdl-c300 --estimate estimated"), 0.005);
+}
+
+TEST(Sim, ADciWithFewPilotsIsNotTakenForAFalseOne) {
+  EXPECT_LT(bler("pdcch --level 4 --snr -3.4 --estimate estimated --set cell.pdcch.layout=d128"), 0.005);
+}
+
 TEST(Sim, BareCodesReachOnePercentWhereTheReferenceDoes) {
   for (const char* words :
        {"27 --coded 72 --length 128 --snr 3.19", "27 --coded 64 --snr 3.8", "24 --coded 2048 --snr -13.07",

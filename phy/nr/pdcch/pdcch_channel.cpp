@@ -41,6 +41,7 @@ void PdcchChannel::measure(const ResourceGrid& grid, const Coreset& coreset, int
   next = matched_.data();
   for (int number = 0; number < coreset.regs(); ++number) {
     const Reg reg = coreset.reg(number);
+    first_matched_[number] = static_cast<std::uint16_t>(next - matched_.data());
     Pilots pilots;
     for_each_subcarrier(reg.pilots, [&](int k) {
       pilots.add({*next * std::conj(subcarrier_turns_[k]), 1, std::norm(*next)});
@@ -93,6 +94,43 @@ float PdcchChannel::noise() const noexcept {
   return std::max(is_flat ? within_bundles : within_rbs, kLeastNoiseShare * all_.energy / all_.count);
 }
 
+// A long echo tilts the channel within a resource block. It stands out only of weak noise, and would pass for more.
+float PdcchChannel::fit_slopes(const Regs& regs, float noise) noexcept {
+  std::fill_n(slopes_.begin(), by_rb_.groups.size(), Slope{});
+  if (coreset_.layout.kind == PdcchLayout::Kind::kD128) return noise;  // It has too few pilots.
+
+  std::array<float, kMaxCandidateRegs> squares{};
+  for (std::size_t i = 0; i < regs.size(); ++i) {
+    const std::size_t group = by_rb_.group_of[i];
+    const Sample* matched = &matched_[first_matched_[regs[i].number]];
+    for_each_subcarrier(regs[i].pilots, [&](int k) {
+      const Sample rest =
+          *matched++ * std::conj(subcarrier_turns_[k] * rb_turns_[regs[i].rb]) - by_rb_.groups[group].mean();
+      slopes_[group].per_subcarrier += static_cast<float>(k) * rest;
+      slopes_[group].centre += static_cast<float>(k) / by_rb_.groups[group].count;
+      squares[group] += static_cast<float>(k * k);
+    });
+  }
+  float explained = 0;
+  float parameters = 0;
+  for (std::size_t group = 0; group < by_rb_.groups.size(); ++group) {
+    auto& [slope, centre] = slopes_[group];
+    const float spread = squares[group] - by_rb_.groups[group].count * centre * centre;
+    slope = spread > 1 ? slope / spread : 0;
+    explained += std::norm(slope) * spread;
+    parameters += spread > 1 ? 1 : 0;
+  }
+
+  const float within_rbs = all_.energy - by_rb_.explained;
+  const float freedom = all_.count - by_rb_.parameters() - parameters;
+  const float doubt = parameters + 2 * std::sqrt(parameters + parameters * parameters / std::max(freedom, 1.0F));
+  const float share = freedom < 2 ? 0 : believable_share(explained, (within_rbs - explained) / freedom * doubt);
+  for (std::size_t group = 0; group < by_rb_.groups.size(); ++group) slopes_[group].per_subcarrier *= share;
+  if (share == 0) return noise;
+  return std::max((within_rbs - share * explained) / (freedom + (1 - share) * parameters),
+                  kLeastNoiseShare * all_.energy / all_.count);
+}
+
 // Bundles may each have a precoder of their own, and blocks their own fading. Each differs from the mean above it only
 // by as much as noise cannot account for.
 void PdcchChannel::estimate(const Regs& regs, float noise) noexcept {
@@ -120,7 +158,7 @@ std::optional<float> PdcchChannel::strength(const Regs& regs) noexcept {
 
 float PdcchChannel::demap(const Regs& regs, std::span<Llr> llrs) noexcept {
   group(regs);
-  const float noise_power = known_ != nullptr ? known_->noise_power : noise();
+  const float noise_power = known_ != nullptr ? known_->noise_power : fit_slopes(regs, noise());
   estimate(regs, noise_power);
 
   std::size_t count = 0;
@@ -128,11 +166,13 @@ float PdcchChannel::demap(const Regs& regs, std::span<Llr> llrs) noexcept {
     const std::span<const Sample> row = grid_->read(first_symbol_ + symbol);
     for (std::size_t i = 0; i < regs.size(); ++i) {
       if (regs[i].symbol != symbol) continue;
+      const Sample slope = slopes_[by_rb_.group_of[i]].per_subcarrier * rb_turns_[regs[i].rb];
+      const Sample lowest = estimates_[i] - slopes_[by_rb_.group_of[i]].centre * slope;
       for_each_subcarrier(~regs[i].pilots, [&](int k) {
         const int subcarrier = kSubcarriersPerRb * regs[i].rb + k;
         received_[count] = row[subcarrier];
         channel_[count++] = known_ != nullptr ? known_->response.read(first_symbol_ + symbol)[subcarrier]
-                                              : estimates_[i] * subcarrier_turns_[k];
+                                              : (lowest + static_cast<float>(k) * slope) * subcarrier_turns_[k];
       });
     }
   }

@@ -38,9 +38,17 @@ class PdcchChannel {
     float parameters() const noexcept { return static_cast<float>(groups.size()); }
   };
 
+  /// How the channel changes along a resource block.
+  struct Slope {
+    Sample per_subcarrier;
+    float centre = 0;  ///< of its pilots
+  };
+
   void group(const Regs& regs) noexcept;
   bool is_present() const noexcept;
   float noise() const noexcept;
+  /// Returns the noise that is left.
+  float fit_slopes(const Regs& regs, float noise) noexcept;
   void estimate(const Regs& regs, float noise) noexcept;
 
   const ResourceGrid* grid_ = nullptr;
@@ -54,11 +62,15 @@ class PdcchChannel {
   std::array<Pilots, kMaxCoresetSymbols * kMaxResourceBlocks> pilots_;
   std::array<Sample, 4 * kMaxCoresetSymbols * kMaxResourceBlocks> matched_;
 
+  /// Where each REG's begin in `matched_`.
+  std::array<std::uint16_t, kMaxCoresetSymbols * kMaxResourceBlocks> first_matched_;
+
   // Of the present candidate.
   Grouping by_rb_;
   Grouping by_bundle_;
   Pilots all_;
   std::array<Sample, kMaxCandidateRegs> estimates_;
+  std::array<Slope, kMaxCandidateRegs> slopes_;  ///< for each group of `by_rb_`
   std::array<Sample, kMaxPdcchElements> received_;
   std::array<Sample, kMaxPdcchElements> channel_;
 };

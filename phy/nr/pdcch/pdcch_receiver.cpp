@@ -8,14 +8,20 @@ namespace {
 
 /// Chance lets one of the 2^A payloads reach an evidence of A + x bits less than once in 2^x. The CRC is a second,
 /// independent test of the list.
-constexpr float kEvidenceMargin = 16;
+constexpr float kEvidenceMargin = 12;
+
+/// Soft bits from few pilots may be well off their true scale, so each of these is tried.
+constexpr std::array<float, 4> kScales = {0.25F, 0.5F, 1, 2};
 
 /// log2 of how much likelier a soft bit is if its bit is 0 than if it is random, indexed from -128. The penalty is
 /// bounded, because noise is not always Gaussian.
 const auto kEvidence = [] {
-  std::array<float, 256> table{};
-  for (int llr = -128; llr < 128; ++llr)
-    table[llr + 128] = std::max(-6.0F, 1 - std::log2(1 + std::exp(static_cast<float>(-llr) / kLlrUnit)));
+  std::array<std::array<float, kScales.size()>, 256> table{};
+  for (int llr = -128; llr < 128; ++llr) {
+    for (std::size_t i = 0; i < kScales.size(); ++i)
+      table[llr + 128][i] =
+          std::max(-6.0F, 1 - std::log2(1 + std::exp(kScales[i] * static_cast<float>(-llr) / kLlrUnit)));
+  }
   return table;
 }();
 
@@ -23,11 +29,12 @@ float evidence_for(ConstBitSpan code_word, std::span<const Llr> llrs) noexcept {
   std::array<Llr, kMaxPdcchBits> agreement;
   std::ranges::copy(llrs, agreement.begin());
   descramble(std::span(agreement).first(llrs.size()), code_word);
-  std::array<float, 4> sums{};
-  for (std::size_t i = 0; i < llrs.size(); i += sums.size()) {
-    for (std::size_t j = 0; j < sums.size(); ++j) sums[j] += kEvidence[agreement[i + j] + 128];
+  std::array<float, kScales.size()> sums{};
+  for (const Llr llr : std::span(agreement).first(llrs.size())) {
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += kEvidence[llr + 128][i];
   }
-  return sums[0] + sums[1] + sums[2] + sums[3];
+  // Each scale is one more try for chance.
+  return std::ranges::max(sums) - std::log2(static_cast<float>(kScales.size()));
 }
 
 }  // namespace

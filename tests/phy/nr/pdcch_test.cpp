@@ -72,6 +72,25 @@ TEST_F(BlindSearchTest, FindsADciOnceInAnyCoresetAndAtAnyLevel) {
   }
 }
 
+// Rounding can make the measured noise negative.
+TEST_F(BlindSearchTest, FindsADciWithoutNoiseAtAnyGain) {
+  for (int trial = 0; trial < 200; ++trial) {
+    const Pdcch pdcch = send({kAggregationLevels[trial % 5], 0});
+    const Sample gain = phasor(0.013 * trial) * std::pow(1.07F, static_cast<float>(trial - 100));
+    for (int symbol = 0; symbol < coreset_.symbols; ++symbol) {
+      for (Sample& element : grid_.write(symbol)) element *= gain;
+    }
+    expect_only(pdcch, 1000);
+  }
+}
+
+TEST(Pilots, ABelievableShareIsFromZeroToOne) {
+  EXPECT_EQ(believable_share(4, 1), 0.75F);
+  EXPECT_EQ(believable_share(1, 4), 0);
+  EXPECT_EQ(believable_share(1e-12F, -1e-6F), 1);
+  EXPECT_EQ(believable_share(-1e-12F, -1e-6F), 0);
+}
+
 // In one symbol without interleaving, level 8 is bit for bit the first half of level 16.
 TEST_F(BlindSearchTest, TellsLevelEightFromLevelSixteen) {
   coreset_ = {.groups = 0xffff, .dmrs_id = 1};
