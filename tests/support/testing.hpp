@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 #include <unistd.h>
 
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <random>
@@ -17,6 +18,9 @@ namespace nrphy {
 using testing::AllOf;
 using testing::HasSubstr;
 using testing::Not;
+
+/// NRPHY_LONG_TESTS=1 runs the longest tests for their full time.
+inline int usual_or_long(int usual, int full) { return std::getenv("NRPHY_LONG_TESTS") != nullptr ? full : usual; }
 
 /// Bits as tests write them: "0" and "1", the first bit first.
 inline std::vector<Word> packed(std::string_view text) {

@@ -1,4 +1,4 @@
-// Broadcast frames through channels. NRPHY_LONG_TESTS=1 runs the longest for their full time.
+// Broadcast frames through channels.
 
 #include <fmt/format.h>
 
@@ -10,8 +10,6 @@
 
 namespace nrphy::broadcast {
 namespace {
-
-int usual_or_long(int usual, int full) { return std::getenv("NRPHY_LONG_TESTS") != nullptr ? full : usual; }
 
 AirSettings moving(const BroadcastTxRole& role, double kmh, double snr_db) {
   return {.snr_db = snr_db, .fading = six_taps_for(role.gateway.first_layout()), .doppler = {doppler_at(kmh, 700e6)}};

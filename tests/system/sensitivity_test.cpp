@@ -83,7 +83,7 @@ TEST(Sensitivity, NoiseTonesAndDcAreNeverACell) {
                     [](const SsbReport& ssb) { ADD_FAILURE() << "PCI " << ssb.pci.value; });
   Samples block(115'200);
   const Samples tones[] = {tone(block.size(), 0, 2), tone(block.size(), 1234.0 / 115'200, 3)};
-  for (SampleTime time = 0; time < samples_in(10s, kRate); time += std::ssize(block)) {
+  for (SampleTime time = 0; time < samples_in(usual_or_long(10, 600) * 1s, kRate); time += std::ssize(block)) {
     std::ranges::copy(tones[0], block.begin());
     add_scaled(tones[1], 1, block);
     WhiteNoise{}.add(time, block);
