@@ -22,14 +22,29 @@ void RxStream::start() {
   last_read_ = MonotonicClock::now();
 }
 
+// The first timestamp may be wild too, so the origin waits for two in a row that agree.
+void RxStream::propose_origin(SampleTime origin, bool overflowed) noexcept {
+  const std::optional<SampleTime> earlier = std::exchange(proposed_origin_, origin);
+  if (!earlier || overflowed) return;
+  if (std::abs(origin - *earlier) <= kTimestampTolerance) {
+    origin_.set(*earlier);
+  } else {
+    wild_timestamps_ = 1;  // One that is wild disagrees with both of its neighbours.
+  }
+}
+
 SampleTime RxStream::gap_before(std::optional<SampleTime> device_time) noexcept {
   const Duration waited = MonotonicClock::now() - std::exchange(last_read_, MonotonicClock::now());
   const SampleTime guess = std::max<SampleTime>(1, samples_in(waited, radio_.sample_rate()));
   const bool overflowed = std::exchange(overflow_reported_, false);
   if (!device_time) return overflowed ? guess : 0;
-  const SampleTime origin = origin_.get().value_or(*device_time - position_);
-  origin_.set(origin);
+  if (!origin_.get()) {
+    const SampleTime gap = overflowed && proposed_origin_ ? guess : 0;
+    propose_origin(*device_time - position_ - gap, overflowed);
+    return gap;
+  }
 
+  const SampleTime origin = origin_.get().value_or(0);
   const SampleTime jump = *device_time - origin - position_;
   const SampleTime previous_jump = std::exchange(unconfirmed_jump_, 0);
   const bool is_confirmed = previous_jump != 0 && std::abs(jump - previous_jump) <= kTimestampTolerance;

@@ -29,7 +29,7 @@ class RxStream {
   /// Fills `buffer` with contiguous samples. It returns fewer, perhaps none, if the device times out.
   Block read(std::span<std::byte> buffer) noexcept;
 
-  /// Known once a timestamp has come. Any thread may ask.
+  /// Known once two timestamps have agreed. Any thread may ask.
   std::optional<SampleTime> origin() const noexcept { return origin_.get(); }
 
   /// How often samples were lost.
@@ -40,11 +40,13 @@ class RxStream {
  private:
   /// How many samples were lost before a piece with this timestamp.
   SampleTime gap_before(std::optional<SampleTime> device_time) noexcept;
+  void propose_origin(SampleTime origin, bool overflowed) noexcept;
 
   Radio& radio_;
   Stream stream_;
   SampleTime position_ = 0;
   StreamOrigin origin_;
+  std::optional<SampleTime> proposed_origin_;
   SampleTime unconfirmed_jump_ = 0;
   bool overflow_reported_ = false;
   Instant last_read_;

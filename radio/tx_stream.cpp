@@ -3,6 +3,7 @@
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Time.hpp>
 #include <algorithm>
+#include <array>
 #include <thread>
 #include <utility>
 
@@ -46,13 +47,19 @@ SampleTime TxStream::device_time() const {
   return SoapySDR::timeNsToTicks(radio_.device().getHardwareTime(), radio_.sample_rate());
 }
 
+SampleTime TxStream::sure_device_time() const {
+  std::array readings = {device_time(), device_time(), device_time()};
+  std::ranges::sort(readings);
+  return readings[1];
+}
+
 bool TxStream::clock_runs() const {
   if (!radio_.device().hasHardwareTime()) return false;
   if (!is_paced()) return true;
-  const SampleTime before = device_time();
+  const SampleTime before = sure_device_time();
   for (int tries = 0; tries < 10; ++tries) {
     std::this_thread::sleep_for(milliseconds(10));
-    if (device_time() > before) return true;
+    if (sure_device_time() > before) return true;
   }
   return false;
 }
@@ -68,9 +75,10 @@ void TxStream::start(Duration delay) noexcept {
 void TxStream::read_clock() noexcept {
   const double rate = radio_.sample_rate();
   const Instant before = MonotonicClock::now();
+  const bool sets_origin = clock_disagreements_ >= kReadingsToConfirmAJump;
   SampleTime reading = 0;
   try {
-    reading = device_time();
+    reading = sets_origin ? sure_device_time() : device_time();
   } catch (const std::exception&) {
     return;  // If the device is gone, the next write says so.
   }
@@ -81,7 +89,7 @@ void TxStream::read_clock() noexcept {
   clock_reading_ = expected;
 
   // One wild reading is ignored. A counter that was reset is followed, but our own time stays continuous.
-  if (clock_disagreements_ >= kReadingsToConfirmAJump) origin_.set(reading - expected);
+  if (sets_origin) origin_.set(reading - expected);
   reading -= origin_.get().value_or(0);
   if (std::abs(reading - expected) > samples_in(kClockTolerance + (after - before), rate)) {
     ++clock_disagreements_;

@@ -58,6 +58,8 @@ class TxStream {
  private:
   bool clock_runs() const;
   SampleTime device_time() const;
+  /// The median of three readings, for where nothing else would show that one is wild.
+  SampleTime sure_device_time() const;
   void read_clock() noexcept;
   int send(std::span<const std::byte> samples, int last_flags, const std::atomic<bool>& stop) noexcept;
 

@@ -1,5 +1,6 @@
 #include <SoapySDR/Errors.h>
 
+#include <SoapySDR/Device.hpp>
 #include <future>
 
 #include "phy/dsp/error.hpp"
@@ -66,6 +67,16 @@ TEST(TxStream, IgnoresOneWildReadingOfTheClock) {
   }
 }
 
+TEST(TxStream, IgnoresAWildReadingWhileItStarts) {
+  EXPECT_TRUE(TestTransmitter(private_air() + ",wild_time_at=0").stream.is_timed());
+
+  TestTransmitter transmitter(private_air() + ",wild_time_at=300ms");
+  usleep(300'000);
+  transmitter.stream.start({});
+  const double seconds = static_cast<double>(transmitter.stream.origin().value()) / kTestRate.value();
+  EXPECT_NEAR(seconds, 1e-9 * static_cast<double>(transmitter.radio.device().getHardwareTime()), 60);
+}
+
 /// Sends a tone with a hole in it, and returns what arrives and what should.
 std::pair<Samples, Samples> pass_through(const std::string& tx_arguments, TestReceiver& receiver,
                                          const std::string& air) {
@@ -106,11 +117,17 @@ TEST(RxStream, AnOverflowLeavesAGapOfExactlyWhatWasLost) {
 }
 
 TEST(RxStream, AWildTimestampDoesNotMoveTime) {
-  const std::string air = private_air() + ",lockstep=2";
-  TestReceiver receiver(air + ",wild_time_at=10ms");
-  const auto [actual, expected] = pass_through("", receiver, air);
-  EXPECT_LT(error_db(actual, expected), -80);
-  EXPECT_EQ(receiver.stream.wild_timestamps(), 1);
+  // The first timestamp, the second, and a later one.
+  for (const char* moment : {"0", "1us", "10ms"}) {
+    SCOPED_TRACE(moment);
+    const std::string air = private_air() + ",lockstep=2";
+    TestReceiver receiver(air + ",wild_time_at=" + moment);
+    const auto [actual, expected] = pass_through("", receiver, air);
+    EXPECT_LT(error_db(actual, expected), -80);
+    EXPECT_EQ(receiver.stream.wild_timestamps(), 1);
+    EXPECT_EQ(receiver.stream.overflows(), 0);
+    EXPECT_EQ(receiver.stream.origin(), 0);
+  }
 }
 
 TEST(Streams, AnUnpluggedDeviceEndsWithItsError) {
