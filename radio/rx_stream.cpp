@@ -38,14 +38,14 @@ SampleTime RxStream::gap_before(std::optional<SampleTime> device_time) noexcept 
   const SampleTime guess = std::max<SampleTime>(1, samples_in(waited, radio_.sample_rate()));
   const bool overflowed = std::exchange(overflow_reported_, false);
   if (!device_time) return overflowed ? guess : 0;
-  if (!origin_.get()) {
+  const std::optional<SampleTime> origin = origin_.get();
+  if (!origin) {
     const SampleTime gap = overflowed && proposed_origin_ ? guess : 0;
     propose_origin(*device_time - position_ - gap, overflowed);
     return gap;
   }
 
-  const SampleTime origin = origin_.get().value_or(0);
-  const SampleTime jump = *device_time - origin - position_;
+  const SampleTime jump = *device_time - *origin - position_;
   const SampleTime previous_jump = std::exchange(unconfirmed_jump_, 0);
   const bool is_confirmed = previous_jump != 0 && std::abs(jump - previous_jump) <= kTimestampTolerance;
   if (previous_jump != 0 && !is_confirmed) ++wild_timestamps_;
@@ -59,7 +59,7 @@ SampleTime RxStream::gap_before(std::optional<SampleTime> device_time) noexcept 
   if (!overflowed) ++overflows_;
   if (is_plausible) return jump;
   // The device's counter was reset. Our time goes on, with a gap to show that the stream is broken here.
-  origin_.set(origin + jump - 1);
+  origin_.set(*origin + jump - 1);
   return 1;
 }
 

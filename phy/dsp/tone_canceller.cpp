@@ -11,7 +11,6 @@ namespace {
 
 constexpr std::size_t kMaxTones = 12;
 constexpr int kMaxPasses = 3;
-
 constexpr int kSideBins = 48;
 
 /// How far a tone stands above the median bin beside it. Noise gets there once in 10^9 bins.

@@ -264,6 +264,7 @@ namespace {
 
 constexpr int kSide = VectorFft::kWidestVector;
 
+/// Unlike phasor(), it keeps the angle in double precision, since every bin carries a twiddle's error.
 Sample root_of_unity(std::int64_t power, int order) {
   return Sample(std::polar(1.0, -kTwoPi * static_cast<double>(power) / order));
 }

@@ -91,7 +91,7 @@ float PdcchChannel::noise() const noexcept {
   const float within_rbs = (all_.energy - by_rb_.explained) / freedom;
   const float within_bundles = (all_.energy - by_bundle_.explained) / (all_.count - by_bundle_.parameters());
   const bool is_flat = within_bundles < within_rbs * (1 + 1 / std::sqrt(freedom) + 12 / (freedom * freedom));
-  return std::max(is_flat ? within_bundles : within_rbs, kLeastNoiseShare * all_.energy / all_.count);
+  return std::max(is_flat ? within_bundles : within_rbs, least_noise());
 }
 
 // A long echo tilts the channel within a resource block. It stands out only of weak noise, and would pass for more.
@@ -127,8 +127,7 @@ float PdcchChannel::fit_slopes(const Regs& regs, float noise) noexcept {
   const float share = freedom < 2 ? 0 : believable_share(explained, (within_rbs - explained) / freedom * doubt);
   for (std::size_t group = 0; group < by_rb_.groups.size(); ++group) slopes_[group].per_subcarrier *= share;
   if (share == 0) return noise;
-  return std::max((within_rbs - share * explained) / (freedom + (1 - share) * parameters),
-                  kLeastNoiseShare * all_.energy / all_.count);
+  return std::max((within_rbs - share * explained) / (freedom + (1 - share) * parameters), least_noise());
 }
 
 // Bundles may each have a precoder of their own, and blocks their own fading. Each differs from the mean above it only

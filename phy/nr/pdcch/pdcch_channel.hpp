@@ -47,6 +47,7 @@ class PdcchChannel {
   void group(const Regs& regs) noexcept;
   bool is_present() const noexcept;
   float noise() const noexcept;
+  float least_noise() const noexcept { return kLeastNoiseShare * all_.energy / all_.count; }
   /// Returns the noise that is left.
   float fit_slopes(const Regs& regs, float noise) noexcept;
   void estimate(const Regs& regs, float noise) noexcept;

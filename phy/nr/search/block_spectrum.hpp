@@ -62,7 +62,6 @@ class BlockSpectrum {
   float gain_ = 1;  ///< that load() applied
   int tones_ = 0;
   Fft wide_;
-
   Fft to_narrow_;
   Fft from_narrow_;
   Samples slope_;  ///< of the filter around an SSB, from its lower edge up

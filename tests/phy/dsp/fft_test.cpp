@@ -74,6 +74,7 @@ TEST(ToneCanceller, LeavesOnlyTheNoiseOfTonesFarAboveIt) {
   for (const double frequency : {0.0, 0.10013, -0.3333}) add_scaled(tone(fft.size(), frequency), {0.6F, 0.8F}, samples);
   EXPECT_GE(transform_without_tones(samples, 0.5, fft), 3);
   EXPECT_LT(error_db(fft.output(), expected), -15);
+  EXPECT_NEAR(mean_power(fft.output()) / mean_power(expected), 1, 0.05);
 }
 
 TEST(ToneCanceller, LeavesNoiseAlone) {
